@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""How long `mgc fuzz` takes to find each fault of faults.toml.
+"""How long `mgc fuzz` takes to find each fault of tests/faults/.
 
 All the faults are patched into one scratch copy under target/, each behind a switch that `MGC_FAULT` turns on, so that
 one build serves them all.
@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from timing import HERE, ROOT, verdict
+from timing import ROOT, verdict
 
 SCRATCH = ROOT / "target" / "faults"
 SECONDS = 60
@@ -43,19 +43,21 @@ class Fault:
         before, right = (r"\s*".join(map(re.escape, "".join(part.split()))) for part in (self.before, self.right))
         places = list(re.finditer(rf"{before}\s*({right})", text))
         if len(places) != 1:
-            raise SystemExit(f"{self.name} fits {len(places)} places of {self.file}; mend it in faults.toml")
+            raise SystemExit(f"{self.name} fits {len(places)} places of {self.file}; mend it in tests/faults/")
         start, end = places[0].span(1)
         switched = f'(if crate::fault("{self.name}") {{ {self.wrong} }} else {{ {text[start:end]} }})'
         return text[:start] + switched + text[end:]
 
 
 def read_faults() -> list[Fault]:
-    areas = tomllib.loads((HERE / "faults.toml").read_text())
-    return [Fault(area, name, **fields) for area, faults in areas.items() for name, fields in faults.items()]
+    files = sorted((ROOT / "tests" / "faults").glob("*.toml"))
+    areas = [area for file in files for area in tomllib.loads(file.read_text()).items()]
+    return [Fault(area, name, **fields) for area, faults in areas for name, fields in faults.items()]
 
 
 def patched_files(faults: list[Fault]) -> dict[str, str]:
-    texts = {"src/lib.rs": "#![allow(warnings)]\n" + (ROOT / "src/lib.rs").read_text() + SWITCH}
+    crates = ["src/lib.rs", "markov/src/lib.rs"]
+    texts = {root: "#![allow(warnings)]\n" + (ROOT / root).read_text() + SWITCH for root in crates}
     for fault in faults:
         texts[fault.file] = fault.patch(texts.get(fault.file) or (ROOT / fault.file).read_text())
     return texts

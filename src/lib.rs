@@ -23,28 +23,23 @@
 //! [`Entry::reduce_in`] runs the same reducer in a monad of your own: see [`Interpretation`].
 
 mod api;
-mod budget;
+mod base;
 mod calculus;
 mod cli;
-mod deep;
-mod diagnostic;
 mod elaborate;
-mod load;
+mod engine;
 mod machine;
 mod report;
 mod semantics;
-mod solve;
 mod soundness;
-mod source;
-mod span;
 mod syntax;
 mod typing;
 
 pub use api::{
     Answer, Call, Ending, Entry, Error, ErrorKind, Interpretation, Options, Outcome, Program, Reduction, Value,
 };
+pub use calculus::MonadKind;
 pub use cli::command_line;
 /// The `Monad` trait and the monads that mgc ships.
 pub use mgc_monads as monads;
 pub use num_rational::BigRational;
-pub use semantics::MonadKind;

@@ -1,10 +1,9 @@
 //! What a run answers.
 
 use super::{Context, Error, ErrorKind, Value};
-use crate::calculus::DeclId;
-use crate::semantics::rationals::to_big_rational;
-use crate::semantics::{self, MonadKind};
-use crate::solve::{self, End, Results};
+use crate::calculus::rationals::to_big_rational;
+use crate::calculus::{self, DeclId, MonadKind};
+use crate::engine::{self, End, Results};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::fmt;
@@ -73,7 +72,7 @@ impl Outcome {
         if let Ending::Value(value) = &self.ending { Some(value) } else { None }
     }
 
-    fn new(core: semantics::Outcome, probability: Option<BigRational>, context: &Arc<Context>) -> Outcome {
+    fn new(core: calculus::Outcome, probability: Option<BigRational>, context: &Arc<Context>) -> Outcome {
         let cell = |(cell, value): (DeclId, _)| (context.program[cell].name.to_string(), Value::new(value, context));
         Outcome {
             ending: Ending::new(core.ending, context),
@@ -85,13 +84,13 @@ impl Outcome {
 }
 
 impl Ending {
-    pub(super) fn new(core: semantics::Ending, context: &Arc<Context>) -> Ending {
+    pub(super) fn new(core: calculus::Ending, context: &Arc<Context>) -> Ending {
         match core {
-            semantics::Ending::Value(value) => Ending::Value(Value::new(value, context)),
-            semantics::Ending::Raised(call) => {
+            calculus::Ending::Value(value) => Ending::Value(Value::new(value, context)),
+            calculus::Ending::Raised(call) => {
                 Ending::Raised { args: Value::all(&call.args, context), exception: Value::new(call.receiver, context) }
             }
-            semantics::Ending::Wrong => Ending::Wrong,
+            calculus::Ending::Wrong => Ending::Wrong,
         }
     }
 }
@@ -110,7 +109,7 @@ impl fmt::Display for Ending {
 }
 
 impl Answer {
-    pub(super) fn new(core: solve::Answer, monad: MonadKind, context: &Arc<Context>) -> Result<Answer, Error> {
+    pub(super) fn new(core: engine::Answer, monad: MonadKind, context: &Arc<Context>) -> Result<Answer, Error> {
         let unweighted = |outcome| Outcome::new(outcome, None, context);
         let (mut count, mut masses) = (None, [BigRational::zero(), BigRational::zero(), BigRational::one()]);
         let outcomes: Vec<Outcome> = match core.results {

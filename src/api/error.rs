@@ -1,9 +1,8 @@
 //! Why there is no answer.
 
 use super::Context;
-use crate::diagnostic::Diagnostic;
-use crate::semantics::RunError;
-use crate::source::{ReadError, Sources};
+use crate::base::{Diagnostic, ReadError, Sources};
+use crate::calculus::RunError;
 use std::fmt;
 
 /// Why a program cannot be loaded or run. It displays as the command line's message, with excerpts of the source.

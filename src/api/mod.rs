@@ -14,8 +14,8 @@ pub use plug_in::{Call, Interpretation, Reduction};
 pub use program::{Entry, Program};
 pub use value::Value;
 
+use crate::base::Sources;
 use crate::calculus;
-use crate::source::Sources;
 
 /// A checked program with its texts, which its values and errors need to print.
 #[derive(Debug)]

@@ -1,9 +1,9 @@
 //! What a run is asked.
 
-use crate::budget::{Budget, Stop};
-use crate::semantics::MonadKind;
-use crate::semantics::rationals::from_big_rational;
-use crate::solve::{self, Delivery, DistOptions, Goal, ListOptions};
+use crate::base::{Budget, Stop};
+use crate::calculus::MonadKind;
+use crate::calculus::rationals::from_big_rational;
+use crate::engine::{self, Delivery, DistOptions, Goal, ListOptions};
 use dashu::rational::RBig;
 use num_rational::BigRational;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -67,12 +67,12 @@ impl Options {
         Options { timeout: Some(timeout), ..self }
     }
 
-    pub(super) fn for_monad(&self, monad: MonadKind) -> solve::Options {
+    pub(super) fn for_monad(&self, monad: MonadKind) -> engine::Options {
         let final_state = self.final_state || monad == MonadKind::State;
         match monad {
-            MonadKind::Exception | MonadKind::State => solve::Options::Single { final_state },
-            MonadKind::List => solve::Options::List(ListOptions { final_state, ..self.list }),
-            MonadKind::Dist => solve::Options::Dist(DistOptions { final_state, goal: self.goal.clone() }),
+            MonadKind::Exception | MonadKind::State => engine::Options::Single { final_state },
+            MonadKind::List => engine::Options::List(ListOptions { final_state, ..self.list }),
+            MonadKind::Dist => engine::Options::Dist(DistOptions { final_state, goal: self.goal.clone() }),
         }
     }
 

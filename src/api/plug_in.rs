@@ -1,10 +1,11 @@
 //! The reference reducer in a monad that mgc does not ship.
 
 use super::{Context, Ending, Value};
-use crate::budget::Budget;
-use crate::calculus::{self, DeclId, Expr};
-use crate::semantics::rationals::from_big_rational;
-use crate::semantics::{self, Halt, Meaning, Monadic, Of, Operation, Reducer};
+use crate::base::Budget;
+use crate::calculus::rationals::from_big_rational;
+use crate::calculus::{self, DeclId, Expr, Halt, Operation};
+use crate::semantics::{self, Monadic, Of, Reducer};
+use crate::typing::Meaning;
 use mgc_monads::{Least, Monad, Support};
 use num_rational::BigRational;
 use std::sync::Arc;
@@ -126,7 +127,7 @@ impl<I: Interpretation> Reduction<I> {
         I::Monad: Least,
     {
         let context = self.context.clone();
-        I::Monad::map(self.core.approximant(), move |branch: Result<semantics::Ending, Halt>| {
+        I::Monad::map(self.core.approximant(), move |branch: Result<calculus::Ending, Halt>| {
             branch.map_or(Ending::TooDeep, |ending| Ending::new(ending, &context))
         })
     }

@@ -1,13 +1,11 @@
 //! Loading a program, and running an expression in it.
 
 use super::{Answer, Context, Error, ErrorKind, Interpretation, Options, Reduction};
-use crate::budget::Budget;
-use crate::calculus::{self, Expr, TypePrinter};
-use crate::load::{self, LoadError, Request};
-use crate::semantics::{MonadKind, RunError, choose_monad, run_steps};
-use crate::solve;
-use crate::source::Sources;
-use crate::span::FileId;
+use crate::base::{Budget, FileId, Sources};
+use crate::calculus::{self, Expr, MonadKind, RunError, TypePrinter};
+use crate::elaborate::{self, LoadError, Request};
+use crate::engine;
+use crate::engine::choose_monad;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -16,14 +14,14 @@ use std::sync::Arc;
 pub struct Program {
     context: Arc<Context>,
     file: FileId,
-    main: Option<load::Entry>,
+    main: Option<elaborate::Entry>,
 }
 
 /// A checked expression in a program: what is run.
 #[derive(Clone, Debug)]
 pub struct Entry {
     context: Arc<Context>,
-    core: load::Entry,
+    core: elaborate::Entry,
 }
 
 impl Program {
@@ -56,7 +54,7 @@ impl Program {
 
     fn load(mut sources: Sources, file: FileId, entry: Option<FileId>) -> Result<Program, Error> {
         let request = Request { files: vec![file], entry, ..Request::default() };
-        match load::load(&mut sources, &request, &Budget::default()) {
+        match elaborate::load(&mut sources, &request, &Budget::default()) {
             Ok(loaded) => Ok(Program {
                 context: Arc::new(Context { program: loaded.program, sources }),
                 file,
@@ -83,7 +81,9 @@ impl Entry {
     ///
     /// There is no memory limit, and no time limit but [`Options::timeout`].
     pub fn run(&self, options: &Options) -> Result<Answer, Error> {
-        self.answer(options, |program, entry, options, budget| solve::run(program, entry, options, budget, &mut ()))
+        self.answer(options, |program, entry, options, budget| {
+            engine::answer(program, entry, &options.clone().into(), budget, &mut ())
+        })
     }
 
     /// `⟦e⟧n`: what has become a result after `steps` steps of the reference reducer.
@@ -95,7 +95,15 @@ impl Entry {
     /// # Ok::<(), mgc::Error>(())
     /// ```
     pub fn approximant(&self, steps: u64, options: &Options) -> Result<Answer, Error> {
-        self.answer(options, |program, entry, options, budget| run_steps(program, entry, options, steps, budget))
+        self.answer(options, |program, entry, options, budget| {
+            engine::answer(
+                program,
+                entry,
+                &engine::Query { options: options.clone(), evaluator: engine::Evaluator::Steps(steps) },
+                budget,
+                &mut (),
+            )
+        })
     }
 
     /// The reference reducer at its first configuration, in a monad of your own.
@@ -111,7 +119,7 @@ impl Entry {
     fn answer(
         &self,
         options: &Options,
-        run: impl FnOnce(&calculus::Program, &Expr, &solve::Options, &Budget) -> Result<solve::Answer, Box<RunError>>,
+        run: impl FnOnce(&calculus::Program, &Expr, &engine::Options, &Budget) -> Result<engine::Answer, Box<RunError>>,
     ) -> Result<Answer, Error> {
         let monad = self.monad(options)?;
         let answer =

@@ -1,8 +1,8 @@
 //! Values of the language.
 
 use super::Context;
+use crate::calculus::rationals::to_big_rational;
 use crate::calculus::{self, Literal, Printer, ValueKind};
-use crate::semantics::rationals::to_big_rational;
 use num_rational::BigRational;
 use std::fmt;
 use std::hash::{Hash, Hasher};

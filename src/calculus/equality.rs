@@ -4,7 +4,7 @@
 //! and of constructed values. `identical` compares those too, as configurations need. Neither unfolds shared parts.
 
 use super::*;
-use crate::deep::deep;
+use crate::base::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::mem::discriminant;

@@ -1,7 +1,7 @@
 //! Method look-up (Fig. 4).
 
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use rustc_hash::FxHashMap;
 
 /// The defined or magic method that a call reaches.

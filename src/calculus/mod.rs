@@ -1,15 +1,22 @@
 //! The core calculus (Fig. 2 and 7): terms, types and effects, with substitution, look-up, equality and printing.
 //!
+//! It also has what all evaluators share: operations, primitives and outcomes.
+//!
 //! Nothing is inferred here: every type argument and every effect is written out.
 
 mod equality;
 mod free;
+mod halt;
 mod hashing;
 mod lookup;
 mod names;
+mod operation;
 mod order;
+mod outcome;
+pub mod primitives;
 mod print;
 mod program;
+pub mod rationals;
 mod substitution;
 mod symbol;
 mod terms;
@@ -17,9 +24,12 @@ mod types;
 mod walk;
 
 pub use free::FreeVars;
+pub use halt::{Fault, Halt, RunError};
 pub use lookup::{Found, lookup, lookup_in};
 pub use names::*;
+pub use operation::{MonadKind, Operation};
 pub use order::NaturalOrder;
+pub use outcome::{Ending, Outcome, sort_outcomes};
 pub use print::{ClauseNames, Printed, Printer, TypePrinter, is_huge, print_program};
 pub use program::*;
 pub use substitution::Substitution;

@@ -1,7 +1,7 @@
 //! `[T̄/X̄][v̄/x̄]`, on types and on terms. It does not simplify effects: the type system does.
 
 use super::*;
-use crate::deep::deep;
+use crate::base::deep;
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::cell::RefCell;

@@ -4,8 +4,7 @@ use super::hashing;
 use super::types::free_in_types;
 use super::{Caught, DeclId, Effect, FreeVars, MethodKind, MethodSignature, MethodType, Nominal};
 use super::{Symbol, Type, TypeVar, Var};
-use crate::deep::deep;
-use crate::span::Span;
+use crate::base::{Span, deep};
 use dashu::{integer::IBig, rational::RBig};
 use std::sync::Arc;
 

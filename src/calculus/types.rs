@@ -3,7 +3,7 @@
 //! `==` and `Hash` here are syntactic, binders included. Equivalence belongs to the type system.
 
 use super::{DeclId, FreeVars, Symbol, TypeVar};
-use crate::deep::deep;
+use crate::base::deep;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::cell::{Cell, RefCell};
 use std::hash::{BuildHasher, Hash, Hasher};

@@ -4,7 +4,7 @@ use super::exit::{Exit, Failure};
 use super::input::Input;
 use super::job::Job;
 use crate::calculus::TypePrinter;
-use crate::load::DeclaredMethod;
+use crate::elaborate::DeclaredMethod;
 use crate::report::check::{self, Typed};
 
 pub fn write(job: &Job, input: &Input) -> Result<Exit, Failure> {

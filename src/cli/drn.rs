@@ -4,10 +4,10 @@ use super::exit::{Exit, Failure};
 use super::input::Runnable;
 use super::job::Job;
 use super::rows::Rows;
-use crate::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
+use crate::engine::{MOST_STATES, Unflattenable, markov_chain};
 use crate::report::drn::Drn;
 use crate::report::{Shape, grouped};
-use crate::solve::{MOST_STATES, Unflattenable, markov_chain};
 use dashu::rational::RBig;
 
 pub fn write(job: &Job, runnable: &Runnable, final_state: bool) -> Result<Exit, Failure> {

@@ -1,9 +1,7 @@
 //! How a command ends.
 
 use super::output::Closed;
-use crate::budget::Stop;
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::base::{Diagnostic, Sources, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {

@@ -4,7 +4,7 @@ use super::args::{FuzzArgs, RulesName};
 use super::exit::{Exit, Failure};
 use super::job::Job;
 use super::verify::breach;
-use crate::budget::Stop;
+use crate::base::Stop;
 use crate::report::soundness::{Fuzzed, Shrunk};
 use crate::soundness::{Campaign, Counterexample, Tally};
 

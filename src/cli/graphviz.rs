@@ -1,7 +1,7 @@
 //! Lays a graph out with Graphviz's `dot`.
 
 use super::exit::Failure;
-use crate::budget::Budget;
+use crate::base::Budget;
 use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::process::{Child, Command, ExitStatus};

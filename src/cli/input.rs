@@ -3,13 +3,12 @@
 use super::args::{MonadArgs, MonadName, ProgramArgs, RulesName};
 use super::exit::Failure;
 use super::job::Job;
-use crate::calculus::{Effect, Program, TypePrinter};
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::load::{Entry, LoadError, Loaded, Request, Rules, load};
+use crate::base::{Diagnostic, FileId, Severity, Sources};
+use crate::calculus::{Effect, Halt, MonadKind, Program, TypePrinter};
+use crate::elaborate::{Entry, LoadError, Loaded, Request, load};
+use crate::engine::choose_monad;
 use crate::report::{Format, Shape, Subject};
-use crate::semantics::{Halt, MonadKind, choose_monad};
-use crate::source::Sources;
-use crate::span::FileId;
+use crate::typing::Rules;
 use std::path::Path;
 
 /// A program that has been loaded, with its texts.

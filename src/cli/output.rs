@@ -4,7 +4,7 @@
 //! where it can be closed validly.
 
 use super::destination::Destination;
-use crate::budget::Stop;
+use crate::base::Stop;
 use crate::report::{Out, Report};
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};

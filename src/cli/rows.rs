@@ -2,10 +2,10 @@
 
 use super::input::Runnable;
 use super::job::Job;
-use crate::calculus::{ClauseNames, Literal, Printed, Printer, Value, ValueKind};
+use crate::calculus::{ClauseNames, Ending, Literal, Outcome, Printed, Printer, Value, ValueKind};
 use crate::report::trace::Branch;
 use crate::report::{Kind, Row, Shape};
-use crate::semantics::{Configuration, Derivation, Ending, Outcome, Rule, Term};
+use crate::semantics::{Configuration, Derivation, Rule, Term};
 use dashu::rational::RBig;
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;

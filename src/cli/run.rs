@@ -6,13 +6,13 @@ use super::input::Runnable;
 use super::job::Job;
 use super::output::Document;
 use super::rows::{Rows, number};
-use crate::diagnostic::Diagnostic;
-use crate::report::run::{Event, Masses, Summary};
-use crate::report::{self, Format, Moments, Shape, Status};
-use crate::semantics::{Outcome, run_reference, run_steps};
-use crate::solve::{
+use crate::base::Diagnostic;
+use crate::calculus::Outcome;
+use crate::engine::{
     self, Answer, Delivery, DistOptions, Distribution, End, Goal, ListOptions, Observer, Options, Results,
 };
+use crate::report::run::{Event, Masses, Summary};
+use crate::report::{self, Format, Moments, Shape, Status};
 use dashu::rational::RBig;
 use std::ops::ControlFlow;
 
@@ -27,12 +27,12 @@ pub fn execute(job: &Job, runnable: &Runnable, asked: &RunOptions) -> Result<Exi
     let mut writer = Writer { job, document, rows: Rows::new(job, runnable) };
 
     let (program, entry, budget) = (runnable.program(), &runnable.entry.expr, &job.budget);
-    let answer = match asked.steps {
-        Some(steps) => run_steps(program, entry, &options, steps, budget),
-        // The machine relies on types.
-        None if runnable.input.request.unchecked => run_reference(program, entry, &options, budget, &mut writer),
-        None => solve::run(program, entry, &options, budget, &mut writer),
+    let evaluator = match asked.steps {
+        Some(steps) => engine::Evaluator::Steps(steps),
+        None if runnable.input.request.unchecked => engine::Evaluator::Reducer,
+        None => engine::Evaluator::Machine(Default::default()),
     };
+    let answer = engine::answer(program, entry, &engine::Query { options, evaluator }, budget, &mut writer);
     let answer = answer.map_err(|error| runnable.failure(error.diagnostic(program)))?;
     let summary = Summary { finitary: answer.finitary, ..Summary::new(status(&answer, asked)?) };
     let status = match answer.results {

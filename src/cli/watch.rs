@@ -3,7 +3,7 @@
 use super::args::BudgetArgs;
 use super::job::Job;
 use super::memory::{MemoryLimits, huge_pages, resident};
-use crate::budget::{Progress, Stop};
+use crate::base::{Progress, Stop};
 use crate::report::grouped;
 use std::io::IsTerminal;
 use std::sync::Once;

@@ -6,8 +6,8 @@ use super::infer::{Inference, Typed};
 use super::metas::EffectId;
 use super::scope::Global;
 use super::term::{BodyTerm, Term};
+use crate::base::Span;
 use crate::calculus::*;
-use crate::span::Span;
 use crate::syntax::ast;
 
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! What can be wrong with a program that parses: the facts, which `wording` puts into words.
 
+use crate::base::Span;
 use crate::calculus::*;
-use crate::span::Span;
 use crate::typing::{Limit, Member, Misfit};
 use std::sync::LazyLock;
 

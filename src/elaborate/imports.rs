@@ -1,10 +1,7 @@
 //! Parsing a program's texts with all that they import, into one list of declarations.
 
 use super::wording::unreadable_import;
-use crate::budget::{Budget, Stop};
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
-use crate::span::{FileId, Span};
+use crate::base::{Budget, Diagnostic, FileId, Sources, Span, Stop};
 use crate::syntax::ast::{Decl, Name};
 use crate::syntax::parse_file;
 use rustc_hash::FxHashSet;

@@ -3,8 +3,8 @@
 use super::declarations::{Role, Source};
 use super::error::*;
 use super::obligations::Judge;
+use crate::base::Span;
 use crate::calculus::*;
-use crate::span::Span;
 use crate::typing::{Checked, Member, TypeEnv, TypeError, parents_of};
 
 impl Judge<'_> {

@@ -4,9 +4,8 @@
 
 use super::resolved::Resolver;
 use super::term::{BodyTerm, ClauseTerm, MethodTerm, Term, TermKind};
+use crate::base::{Span, deep};
 use crate::calculus::*;
-use crate::deep::deep;
-use crate::span::Span;
 use dashu::rational::RBig;
 
 pub struct Lowering<'a> {

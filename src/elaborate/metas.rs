@@ -4,8 +4,8 @@
 
 use super::context::as_types;
 use super::error::{Origin, Undecided};
+use crate::base::Span;
 use crate::calculus::*;
-use crate::span::Span;
 use crate::typing::TypeEnv;
 use rustc_hash::FxHashMap;
 

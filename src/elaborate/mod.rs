@@ -20,6 +20,7 @@ mod heads;
 mod imports;
 mod infer;
 mod inheritance;
+mod load;
 mod lower;
 mod metas;
 mod obligations;
@@ -32,13 +33,10 @@ mod tests;
 mod wording;
 mod written;
 
-pub use imports::parse_program;
+pub use load::{DeclaredMethod, Entry, LoadError, Loaded, Request, load};
 
-use crate::budget::Budget;
+use crate::base::{Budget, Diagnostic, Sources};
 use crate::calculus::*;
-use crate::diagnostic::Diagnostic;
-use crate::load::{DeclaredMethod, Entry, Request};
-use crate::source::Sources;
 use crate::syntax::ast;
 use crate::typing::{Rules, TypeEnv, TypeSystem};
 use bodies::Bodies;

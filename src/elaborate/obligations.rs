@@ -5,8 +5,8 @@ use super::declarations::Outline;
 use super::error::*;
 use super::metas::{EffectId, Metas};
 use super::resolved::{Extent, Resolver};
+use crate::base::Span;
 use crate::calculus::*;
-use crate::span::Span;
 use crate::typing::{Checked, TypeEnv, TypeError, TypeSystem};
 
 pub struct Obligation {

@@ -3,9 +3,8 @@
 use super::context::Context;
 use super::declarations::Outline;
 use super::scope::{Global, Scope};
-use crate::budget::Budget;
+use crate::base::{Budget, Sources};
 use crate::calculus::*;
-use crate::source::Sources;
 use crate::syntax::parse_file;
 use crate::typing::Rules;
 use std::sync::{Arc, LazyLock};

@@ -2,8 +2,8 @@
 
 use super::error::{erroneous, has_error, is_erroneous};
 use super::metas::{EffectId, Meta, Metas};
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::typing::{TypeEnv, TypeSystem};
 use rustc_hash::FxHashMap;
 

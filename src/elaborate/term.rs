@@ -1,8 +1,7 @@
 //! What inference makes of an expression: the core's constructs, with calls still nested and types still open.
 
+use crate::base::{Span, deep};
 use crate::calculus::*;
-use crate::deep::deep;
-use crate::span::Span;
 
 pub struct Term(Box<TermKind>);
 

@@ -5,11 +5,10 @@ use super::heap::Heap;
 use super::instr::{Instr, Pc, Reg, Regs};
 use super::types::{Template, TypeTable};
 use super::word::{ShapeId, Word};
+use crate::base::Span;
 use crate::calculus::{
-    Call, Clause, DeclId, Expr, Handler, Method, MethodKind, Mode, Program, Symbol, Value, Var, VarId,
+    Call, Clause, DeclId, Expr, Handler, Method, MethodKind, Mode, Operation, Program, Symbol, Value, Var, VarId,
 };
-use crate::semantics::Operation;
-use crate::span::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, OnceLock};
 

@@ -4,7 +4,7 @@ use super::Machine;
 use super::code::ShapeKind;
 use super::heap::Heap;
 use super::word::Word;
-use crate::budget::Stop;
+use crate::base::Stop;
 use crate::calculus::{DeclId, ValueKind};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};

@@ -3,7 +3,7 @@
 use super::code::{Code, Selector};
 use super::frames::Frame;
 use super::instr::{Instr, TAIL};
-use crate::semantics::Operation;
+use crate::calculus::Operation;
 use rustc_hash::FxHashMap;
 
 /// A set of places in the store. Those past the 63rd are all in it or all out of it.

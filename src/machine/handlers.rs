@@ -5,8 +5,7 @@ use super::frames::frames_of;
 use super::instr::{Reg, Regs};
 use super::word::{ShapeId, Word};
 use super::{Event, Machine};
-use crate::calculus::Mode;
-use crate::semantics::{Fault, Halt};
+use crate::calculus::{Fault, Halt, Mode};
 
 /// An entry of the handler stack. It belongs to the frame at `base`.
 #[derive(Clone, Copy, Debug)]

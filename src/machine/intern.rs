@@ -2,7 +2,7 @@
 
 use super::heap::Heap;
 use super::word::Word;
-use crate::budget::{Budget, Stop};
+use crate::base::{Budget, Stop};
 use crate::calculus::Literal;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};

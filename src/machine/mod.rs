@@ -22,6 +22,7 @@ mod read_back;
 mod repetition;
 mod run;
 mod trail;
+mod tuning;
 mod types;
 mod word;
 
@@ -30,9 +31,10 @@ pub use compile::compile;
 pub use footprint::{Footprint, Footprints};
 pub use frames::{Guard, Image};
 pub use operations::{Choice, Cursor};
+pub use tuning::Tuning;
 pub use word::Word;
 
-use crate::budget::Budget;
+use crate::base::Budget;
 use crate::calculus::Primitive;
 use code::Role;
 use execute::MethodCache;

@@ -3,7 +3,7 @@
 use super::heap::Heap;
 use super::word::Word;
 use super::{Event, Machine};
-use crate::semantics::{Fault, Halt, Operation, RunError};
+use crate::calculus::{Fault, Halt, Operation, RunError};
 use dashu::integer::IBig;
 use dashu::rational::RBig;
 use std::cmp::Ordering;

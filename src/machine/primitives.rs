@@ -3,9 +3,9 @@
 use super::Machine;
 use super::code::ShapeKind;
 use super::word::Word;
-use crate::budget::Stop;
+use crate::base::Stop;
+use crate::calculus::primitives::{arithmetic, chars, compare_numbers, length, show, to_int, unary};
 use crate::calculus::{DeclId, Literal, Primitive, Type};
-use crate::semantics::primitives::{arithmetic, chars, compare_numbers, length, show, to_int, unary};
 
 impl Machine<'_> {
     /// Any primitive that does not give a `Bool`. One with a single operand ignores `b`.

@@ -5,9 +5,8 @@ use super::code::{Env, Operand, Role, ShapeKind};
 use super::frames::frames_of;
 use super::handlers::Continuation;
 use super::word::Word;
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
-use crate::semantics::{Ending, Outcome};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

@@ -4,9 +4,8 @@ use super::execute::Trap;
 use super::instr::{Branch, Instr, Pc, Reg, TAIL};
 use super::word::Word;
 use super::{Event, Machine};
-use crate::budget::Stop;
-use crate::calculus::Primitive;
-use crate::semantics::Halt;
+use crate::base::Stop;
+use crate::calculus::{Halt, Primitive};
 
 /// The young words that are let pile up before a collection, at least. They fit in a processor's second cache.
 pub(super) const NURSERY: usize = 1 << 16;

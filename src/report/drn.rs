@@ -1,7 +1,7 @@
 //! A Markov chain in the explicit DRN format of the Storm model checker.
 
 use super::Out;
-use crate::solve::{Dtmc, StateKind};
+use crate::engine::{Dtmc, StateKind};
 
 pub struct Drn<'a> {
     dtmc: &'a Dtmc,

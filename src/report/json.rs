@@ -1,8 +1,7 @@
 //! One JSON object, written as its parts come: a field to a line, and an item of an array to a line.
 
 use super::{Out, Status, Subject};
-use crate::diagnostic::{Diagnostic, Label};
-use crate::source::Sources;
+use crate::base::{Diagnostic, Label, Sources};
 use serde_json::{Map, Value as Json, json};
 use std::sync::Arc;
 

@@ -22,7 +22,7 @@ pub use number::{Fraction, Moments, grouped};
 pub use outcome::{Kind, Row};
 pub use style::{Role, Style};
 
-use crate::budget::Stop;
+use crate::base::Stop;
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

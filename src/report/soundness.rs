@@ -2,7 +2,7 @@
 
 use super::style::spaces;
 use super::{Format, Out, Report, Role, Status, Style, counted, fold, grouped, json, partial};
-use crate::budget::Stop;
+use crate::base::Stop;
 use serde_json::{Map, Value as Json, json};
 
 /// A violation, printed.

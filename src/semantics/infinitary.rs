@@ -1,8 +1,7 @@
 //! Reduction of monadic configurations, and the semantics on top of it, for any monad.
 
 use super::reducer::{Conf, Interpretation, Of, Reducer};
-use super::{Ending, Halt};
-use crate::calculus::Expr;
+use crate::calculus::{Ending, Expr, Halt};
 use mgc_monads::{Least, Monad, Support};
 use std::rc::Rc;
 

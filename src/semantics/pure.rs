@@ -1,9 +1,8 @@
 //! Pure reduction `e →p e'` (Fig. 3), with `match`, primitives and control clauses.
 
-use super::{Derivation, Fault, Halt, Rule, primitives};
-use crate::budget::Budget;
+use super::{Derivation, Rule};
+use crate::base::{Budget, deep};
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::typing::{Limit, Lineages, Rules, TypeSystem};
 use std::cell::Cell;
 use std::slice::from_ref;

@@ -1,8 +1,8 @@
 //! Monadic reduction (Fig. 5 and 6). Nothing here knows which monad it runs in.
 
 use super::pure::Pure;
-use super::{Derivation, Halt, Rule};
-use crate::budget::Budget;
+use super::{Derivation, Rule};
+use crate::base::Budget;
 use crate::calculus::*;
 use mgc_monads::Monad;
 

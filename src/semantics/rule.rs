@@ -72,7 +72,7 @@ impl Derivation {
     }
 
     /// The cost of the step, which rebuilds every context around the redex.
-    pub(super) fn work(self) -> u64 {
+    pub fn work(self) -> u64 {
         (1 + self.dos + self.tries) as u64
     }
 }

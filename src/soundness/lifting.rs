@@ -4,9 +4,8 @@
 //! the whole result, which is read off the reduction graph.
 
 use super::Flaw;
-use crate::calculus::{Atom, DeclId, DeclKind, Effect, Type, Value};
-use crate::semantics::{Ending, Meaning, MonadKind, Operation, Outcome};
-use crate::typing::{Checked, Judgement, Limit, TypeEnv, TypeError, TypeSystem};
+use crate::calculus::{Atom, DeclId, DeclKind, Effect, Ending, MonadKind, Operation, Outcome, Type, Value};
+use crate::typing::{Checked, Judgement, Limit, Meaning, TypeEnv, TypeError, TypeSystem};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed, VisitMap};
 

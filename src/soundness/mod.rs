@@ -7,6 +7,7 @@
 //! | random well-typed programs | `generate/` |
 //! | campaigns, mutation, printing and parsing, shrinking | `fuzz/` |
 
+mod agreement;
 mod fuzz;
 mod generate;
 mod lifting;

@@ -1,9 +1,8 @@
 //! A whole program with its entry: what the fuzzer makes, changes, runs and shrinks.
 
-use crate::budget::Budget;
+use crate::base::{Budget, Sources};
 use crate::calculus::{DeclId, Expr, Program, print_program};
-use crate::load::{LoadError, Request, load};
-use crate::source::Sources;
+use crate::elaborate::{LoadError, Request, load};
 use crate::typing::Rules;
 
 #[derive(Clone, Debug)]

@@ -1,10 +1,12 @@
 //! What the generated programs do when they run, and that the machine does the same.
 
 use super::{Generator, Sample};
-use crate::budget::Budget;
+use crate::base::Budget;
 use crate::calculus::*;
-use crate::semantics::{Derivation, MonadKind, Rule, Stepper, Term, choose_monad};
-use crate::solve::{Agreement, agreement};
+use crate::elaborate::Loaded;
+use crate::engine::choose_monad;
+use crate::semantics::{Derivation, Rule, Stepper, Term};
+use crate::soundness::agreement::{Agreement, agreement};
 use crate::typing::{Rules, TypeSystem};
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
@@ -18,6 +20,19 @@ pub(super) fn for_seeds(cases: u32, property: impl Fn(u64) -> Result<(), String>
     let outcome =
         TestRunner::new(config).run(&any::<u64>().no_shrink(), |seed| property(seed).map_err(TestCaseError::fail));
     outcome.map_err(|failure| failure.to_string())
+}
+
+#[test]
+fn the_machine_agrees_with_the_reducer_in_its_corners() {
+    let text = include_str!("../../tests/engine/agreement.mgc");
+    let entries: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("//= ")).collect();
+    assert!(entries.len() > 20);
+    for written in entries {
+        let Loaded { program, entry, .. } = Loaded::of_test(text, written);
+        let entry = entry.unwrap().expr;
+        let monad = choose_monad(&program, &entry, &Effect::Any, None).unwrap();
+        assert_eq!(agreement(&program, &entry, monad.., 200_000, &Budget::default()), Agreement::Agree, "{written}");
+    }
 }
 
 const FEATURES: [&str; 17] = [

@@ -2,11 +2,10 @@
 
 use super::lifting::{Lifting, Quantifier, decided};
 use super::violation::{Flaw, Step, Violation};
-use crate::budget::Budget;
-use crate::calculus::{Effect, Expr, ExprKind, Literal, Program};
-use crate::semantics::{Configuration, Derivation, Ending, Fault, Halt, MonadKind, Outcome, Rule, RunError};
-use crate::semantics::{Stepper, Term};
-use crate::solve::{Agreement, agreement};
+use crate::base::Budget;
+use crate::calculus::{Effect, Ending, Expr, ExprKind, Fault, Halt, Literal, MonadKind, Outcome, Program, RunError};
+use crate::semantics::{Configuration, Derivation, Rule, Stepper, Term};
+use crate::soundness::agreement::{Agreement, agreement};
 use crate::typing::{Judgement, Limit, TypeEnv, TypeSystem};
 use dashu::base::BitTest;
 use rustc_hash::FxHashMap;

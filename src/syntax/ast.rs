@@ -3,9 +3,8 @@
 //! Sequences, `else if` chains and lists are flat. Operators and calls nest to the left, as deep as the text makes
 //! them, so a walk over [`Expr`], [`Type`] or [`Pattern`] needs [`deep`]. Dropping one is safe.
 
+use crate::base::{Span, deep};
 use crate::calculus::{Literal, MethodKind, Symbol};
-use crate::deep::deep;
-use crate::span::Span;
 use std::mem;
 
 /// A name in Unicode normal form C.

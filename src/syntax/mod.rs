@@ -9,9 +9,7 @@ pub mod phrase;
 mod tests;
 mod token;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
-use crate::span::FileId;
+use crate::base::{Diagnostic, FileId, Sources};
 use parser::Parser;
 
 /// How deep expressions, types and patterns may lie inside one another. Sequences and chains do not nest.

@@ -3,7 +3,7 @@
 use super::lexer;
 use super::parser::Parser;
 use super::token::{DECLARATION_WORDS, KEYWORDS, Kind};
-use crate::span::FileId;
+use crate::base::FileId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PhraseKind {

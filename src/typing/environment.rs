@@ -1,7 +1,7 @@
 //! Type environments (Fig. 8).
 
+use crate::base::deep;
 use crate::calculus::{FreeVars, Substitution, Type, TypeKind, TypeParam, TypeVar, VarId};
-use crate::deep::deep;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 

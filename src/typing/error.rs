@@ -1,7 +1,7 @@
 //! Why a judgement fails: the facts, to be worded by whoever knows the source.
 
 use super::Member;
-use crate::budget::Stop;
+use crate::base::Stop;
 use crate::calculus::{DeclId, Effect, Nominal, Symbol, Type, TypeVar, Var};
 
 /// How many questions of subtyping and simplification may be open at once.

@@ -5,8 +5,8 @@
 use super::error::require;
 use super::widening::Unknowns;
 use super::{Checked, TypeEnv, TypeError, TypeSystem};
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use rustc_hash::FxHashSet;
 
 impl TypeSystem<'_> {

@@ -1,8 +1,8 @@
 //! Ancestors, and which of them provide each method.
 
 use super::TypeSystem;
+use crate::base::deep;
 use crate::calculus::{DeclId, MethodKind, Nominal, Substitution, Symbol, Type, TypeKind};
-use crate::deep::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;

@@ -5,8 +5,8 @@ use super::error::require;
 use super::inheritance::parents_of;
 use super::terms::same_count;
 use super::{Checked, Limit, TypeEnv, TypeError, TypeSystem};
+use crate::base::deep;
 use crate::calculus::{DeclId, DeclKind, Literal, Pattern, Substitution, Type, Var};
-use crate::deep::deep;
 use rustc_hash::FxHashMap;
 
 /// The patterns that one arm has yet to match, the next one last. `None` matches anything.

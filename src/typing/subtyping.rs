@@ -3,8 +3,8 @@
 use super::inheritance::parents_of;
 use super::system::all;
 use super::{Limit, TypeEnv, TypeSystem, TypingRule};
+use crate::base::deep;
 use crate::calculus::{Literal, MethodSignature, Nominal, Type, TypeKind, Value, ValueKind};
-use crate::deep::deep;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

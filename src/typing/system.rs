@@ -4,9 +4,8 @@ use super::inheritance::Lineages;
 use super::subtyping::Answers;
 use super::terms::ClosedTerms;
 use super::{Limit, MAX_DEPTH, Rules, TypeEnv, TypingRule};
-use crate::budget::Budget;
+use crate::base::{Budget, deep};
 use crate::calculus::{DeclId, Program, Symbol, Type};
-use crate::deep::deep;
 use rustc_hash::FxHashSet;
 use std::cell::{Cell, RefCell};
 

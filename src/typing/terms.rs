@@ -3,8 +3,8 @@
 use super::environment::rename_params;
 use super::error::require;
 use super::{Checked, ClauseFilter, TypeEnv, TypeError, TypeSystem, TypingRule};
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

@@ -2,8 +2,8 @@
 
 use super::scope::{Binder, written_params};
 use super::writer::{Style, Writer};
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 
 /// Writes the part of an expression that is evaluated first.
 type Focus<'a> = fn(&mut Writer<'a>, &Expr);

@@ -13,7 +13,7 @@ pub(super) fn bits(number: &RBig) -> usize {
     number.numerator().bit_len() + number.denominator().bit_len()
 }
 
-/// Whether work on this number should go through [`Budget::abandonable`](crate::budget::Budget::abandonable).
+/// Whether work on this number should go through [`Budget::abandonable`](crate::base::Budget::abandonable).
 pub fn is_huge(number: &RBig) -> bool {
     bits(number) > HUGE_BITS
 }

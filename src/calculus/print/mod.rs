@@ -18,7 +18,7 @@ pub use program::print_program;
 pub use types::TypePrinter;
 
 use super::{Call, Expr, Part, Program, Symbol, Value, ValueKind};
-use crate::budget::Budget;
+use crate::base::Budget;
 use rustc_hash::FxHashMap;
 use std::fmt;
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! How much larger a term that shares its parts is when it is written out.
 
+use crate::base::deep;
 use crate::calculus::{Literal, Part, ValueKind};
-use crate::deep::deep;
 use rustc_hash::FxHashMap;
 
 /// A part smaller than this is counted again rather than remembered.

@@ -1,7 +1,7 @@
 //! Types, method types and effects as text that parses again.
 
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};

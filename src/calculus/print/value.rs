@@ -2,8 +2,8 @@
 
 use super::scope::Binder;
 use super::writer::{Style, Writer};
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use dashu::rational::RBig;
 
 /// The constructor and the fields of a value or a pattern, if it has them.

@@ -5,16 +5,15 @@
 
 use super::commands::{self, Argument, Command};
 use super::stepper::{self, Move, Walk};
-use crate::calculus::Symbol;
+use crate::base::Sources;
+use crate::calculus::{MonadKind, Symbol};
 use crate::cli::args::{BudgetArgs, MonadName, OutputArgs, REPORTS, ReplArgs, RunOptions, StepOptions};
 use crate::cli::destination::Destination;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::input::{Input, Runnable, read_source};
 use crate::cli::job::{Job, supervise};
 use crate::cli::{check, run, steps};
-use crate::load::Request;
-use crate::semantics::MonadKind;
-use crate::source::Sources;
+use crate::elaborate::Request;
 use crate::syntax::ast::Decl;
 use crate::syntax::parse_file;
 use crate::syntax::phrase::{PhraseKind, classify};

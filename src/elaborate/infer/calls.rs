@@ -2,6 +2,7 @@
 
 use super::constraints::applied;
 use super::{Inference, Typed, at};
+use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::context::{as_types, visible};
 use crate::elaborate::error::*;
@@ -10,7 +11,6 @@ use crate::elaborate::obligations::Demand;
 use crate::elaborate::prelude::primitive_named;
 use crate::elaborate::scope::Global;
 use crate::elaborate::term::{Term, TermKind};
-use crate::span::Span;
 use crate::syntax::ast::{self, ExprKind as Form};
 
 /// A call as it is written, after its callee.

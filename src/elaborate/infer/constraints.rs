@@ -1,8 +1,8 @@
 //! Subtyping with unknowns. It compares the shapes of types and records bounds; effects are compared later.
 
 use super::{Inference, at};
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::elaborate::context::as_types;
 use crate::elaborate::error::is_erroneous;
 use crate::elaborate::metas::{EffectId, Level, Meta, UnknownId};

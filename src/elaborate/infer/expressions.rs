@@ -1,12 +1,11 @@
 //! Expressions by their form: literals, lists, sequences and branches.
 
 use super::{Expected, Inference, Typed};
+use crate::base::{Span, deep};
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::elaborate::error::*;
 use crate::elaborate::metas::Site;
 use crate::elaborate::term::{Term, TermKind};
-use crate::span::Span;
 use crate::syntax::ast::{self, ExprKind as Form};
 
 impl Inference<'_> {

@@ -2,13 +2,13 @@
 
 use super::constraints::applied;
 use super::{Expected, Inference, Typed, Variable, at};
+use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::context::{as_types, visible};
 use crate::elaborate::error::*;
 use crate::elaborate::metas::{ClauseEffect, Handling};
 use crate::elaborate::obligations::Demand;
 use crate::elaborate::term::{BodyTerm, ClauseTerm, Term, TermKind};
-use crate::span::Span;
 use crate::syntax::ast;
 use crate::typing::rename_params;
 

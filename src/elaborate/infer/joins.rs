@@ -1,8 +1,8 @@
 //! Supertypes that inference makes up: the join of two types, and what a case or a `fn` counts as.
 
 use super::Inference;
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::elaborate::metas::{Level, UnknownId};
 use crate::typing::{MAX_DEPTH, parents_of};
 

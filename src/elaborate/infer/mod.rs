@@ -22,8 +22,8 @@ use super::obligations::Demand;
 use super::resolved::{Extent, Resolver};
 use super::scope::Bindings;
 use super::term::Term;
+use crate::base::Span;
 use crate::calculus::*;
-use crate::span::Span;
 use constraints::Trail;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -3,6 +3,7 @@
 use super::calls::{CallSite, Callable};
 use super::joins::entries_of;
 use super::{Expected, Inference, Typed};
+use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::error::*;
 use crate::elaborate::metas::{EffectId, Site};
@@ -10,7 +11,6 @@ use crate::elaborate::obligations::Demand;
 use crate::elaborate::scope::Global;
 use crate::elaborate::term::{BodyTerm, MethodTerm, Term, TermKind};
 use crate::elaborate::written::Brackets;
-use crate::span::Span;
 use crate::syntax::ast;
 
 impl Inference<'_> {

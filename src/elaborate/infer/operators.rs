@@ -2,10 +2,10 @@
 
 use super::calls::CallSite;
 use super::{Expected, Inference, Typed, at};
+use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::error::*;
 use crate::elaborate::term::{Term, TermKind};
-use crate::span::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprKind as Form, UnaryOp};
 
 impl Inference<'_> {

@@ -1,14 +1,13 @@
 //! Patterns, and the variables that they bind.
 
 use super::Inference;
+use crate::base::{Span, deep};
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::elaborate::error::*;
 use crate::elaborate::lower::copy;
 use crate::elaborate::metas::Site;
 use crate::elaborate::obligations::Demand;
 use crate::elaborate::scope::Global;
-use crate::span::Span;
 use crate::syntax::ast::{self, PatternKind as Form};
 
 impl Inference<'_> {

@@ -1,11 +1,10 @@
 //! Choosing the solution of an unknown: the least type that its lower bounds allow, and else one of its upper bounds.
 
 use super::Inference;
+use crate::base::{Span, deep};
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::elaborate::error::{TypeFault, Undecided, erroneous, has_error};
 use crate::elaborate::metas::{Level, Meta, UnknownId};
-use crate::span::Span;
 use crate::typing::parents_of;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;

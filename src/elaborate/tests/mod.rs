@@ -1,8 +1,7 @@
 //! What the elaborator says of wrong programs. Those that it accepts are in `tests/language/`.
 
-use crate::budget::Budget;
-use crate::load::{LoadError, Request, load};
-use crate::source::Sources;
+use crate::base::{Budget, Sources};
+use crate::elaborate::{LoadError, Request, load};
 
 /// Programs with one mistake each, between blank lines.
 fn one_error_each(programs: &str) -> String {

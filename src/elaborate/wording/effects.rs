@@ -1,10 +1,9 @@
 //! Effects that a method or a type does not allow.
 
 use super::Wording;
+use crate::base::{Diagnostic, Span};
 use crate::calculus::*;
-use crate::diagnostic::Diagnostic;
 use crate::elaborate::error::{Origin, Reason};
-use crate::span::Span;
 
 const WHY_ANY: &str =
     "an `abs` method or a function type without `!` has the effect `any`; write what it may do, such as `! pure`";

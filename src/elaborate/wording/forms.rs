@@ -1,8 +1,8 @@
 //! Phrases that have no core form, whatever their types.
 
 use super::{Wording, counted, listed};
+use crate::base::Diagnostic;
 use crate::calculus::{DeclId, DeclKind};
-use crate::diagnostic::Diagnostic;
 use crate::elaborate::error::FormError;
 
 impl Wording<'_> {

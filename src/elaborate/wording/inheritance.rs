@@ -1,8 +1,8 @@
 //! Methods that are missing, that conflict, or that do not override.
 
 use super::{Wording, counted, listed};
+use crate::base::Diagnostic;
 use crate::calculus::*;
-use crate::diagnostic::Diagnostic;
 use crate::elaborate::context::visible;
 use crate::typing::{Member, Misfit};
 

@@ -11,10 +11,8 @@ use super::declarations::Outline;
 use super::error::{Error, ErrorKind};
 use super::metas::Metas;
 use super::resolved::{Extent, Resolver};
+use crate::base::{Diagnostic, ReadError, Sources, Span};
 use crate::calculus::*;
-use crate::diagnostic::Diagnostic;
-use crate::source::{ReadError, Sources};
-use crate::span::Span;
 use crate::typing::{Limit, TypeEnv, TypeSystem};
 use std::fmt::Display;
 

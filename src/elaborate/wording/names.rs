@@ -2,8 +2,8 @@
 
 use super::habits::instead_of_name;
 use super::{Wording, listed};
+use crate::base::Diagnostic;
 use crate::calculus::Symbol;
-use crate::diagnostic::Diagnostic;
 use crate::elaborate::error::{CycleOf, NameError, Sort};
 
 impl Wording<'_> {

@@ -2,12 +2,10 @@
 
 use super::habits::{instead_of_method, synonyms};
 use super::{Wording, counted, listed};
+use crate::base::{Diagnostic, Span, deep};
 use crate::calculus::*;
-use crate::deep::deep;
-use crate::diagnostic::Diagnostic;
 use crate::elaborate::error::{Parameter, Reason, TypeFault, Undecided, Usage};
 use crate::elaborate::infer::entries_of;
-use crate::span::Span;
 use crate::typing::{TypeEnv, parents_of};
 
 const TAKE_OUT: &str = "take the value out with `match` or `getOr(other)`";

@@ -3,12 +3,12 @@
 use super::expressions::is_var;
 use super::reach::{Callee, Provider, callee_of};
 use super::{Compiler, Dest, Place, Scope};
-use crate::calculus::{Call, DeclId, Definition, Expr, ExprKind, Method, Primitive, Type, Value, ValueKind};
+use crate::base::Span;
+use crate::calculus::{Call, DeclId, Definition, Expr, ExprKind, Method, Operation, Primitive, Type, Value, ValueKind};
 use crate::machine::code::{Env, Magic, Operand, Owner, Selector, Site};
 use crate::machine::instr::{GATHERED, Instr, Reg, TAIL};
 use crate::machine::word::Word;
-use crate::semantics::{Meaning, Operation};
-use crate::span::Span;
+use crate::typing::Meaning;
 
 /// The most expressions that a method may have, with those of the methods it calls, to be put in line.
 const INLINE_SIZE: usize = 14;

@@ -1,8 +1,8 @@
 //! Expressions, `do` above all: which register gets a value, and where control goes with it.
 
 use super::{Compiler, Dest, Scope};
+use crate::base::deep;
 use crate::calculus::{Expr, ExprKind, Pattern, Value, ValueKind, Var};
-use crate::deep::deep;
 use crate::machine::code::{Operand, Waiting};
 use crate::machine::instr::{Branch, Instr};
 use crate::machine::word::Word;

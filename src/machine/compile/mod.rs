@@ -17,16 +17,15 @@ use super::code::{Code, Env, Operand, Owner, Role, Selector, ShapeKind, register
 use super::heap::Heap;
 use super::instr::{GATHERED, Reg};
 use super::word::{ShapeId, Word};
-use crate::calculus::{Expr, FreeVars, Nominal, Program, Value, VarId};
-use crate::semantics::MonadKind;
-use crate::span::Span;
+use crate::base::Span;
+use crate::calculus::{Expr, FreeVars, MonadKind, Nominal, Program, Value, VarId};
 use assembler::{Assembler, Label};
 use functions::Job;
 use reach::Reach;
 use rustc_hash::FxHashMap;
 
 /// Compiles all that `entry` can reach. Both must have passed the checker.
-pub fn compile(program: &Program, entry: &Expr, monad: MonadKind) -> Code {
+pub fn compile(program: &Program, entry: &Expr, monad: MonadKind, _tuning: &super::Tuning) -> Code {
     let mut compiler = Compiler {
         program,
         monad,

@@ -2,8 +2,8 @@
 
 use super::assembler::Label;
 use super::{Compiler, Dest, Scope};
+use crate::base::deep;
 use crate::calculus::{Arm, FreeVars, Pattern, Value};
-use crate::deep::deep;
 use crate::machine::code::Operand;
 use crate::machine::instr::{Branch, Instr, Reg};
 

@@ -3,8 +3,8 @@
 //! A method is reached when its selector is called and a value of its type is made. A type variable exists at run
 //! time when it can end up in an object (which a clause may test, and a result may print) or in a clause's type.
 
+use crate::base::deep;
 use crate::calculus::*;
-use crate::deep::deep;
 use crate::machine::code::Selector;
 use rustc_hash::{FxHashMap, FxHashSet};
 

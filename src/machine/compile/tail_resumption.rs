@@ -1,8 +1,8 @@
 //! A `control` clause that always ends by resuming is a `continue` clause, which captures nothing.
 
 use super::expressions::is_var;
+use crate::base::deep;
 use crate::calculus::{Arm, Body, Clause, Expr, ExprKind, Handler, Mode, Var};
-use crate::deep::deep;
 
 /// The same handler, with `continue` wherever that means the same as `control`.
 pub fn without_tail_resumptions(handler: &Handler) -> Handler {

@@ -1,9 +1,8 @@
 //! Values and types: their shapes, constants, and the code that builds the rest.
 
 use super::{Compiler, Scope};
-use crate::budget::Budget;
+use crate::base::{Budget, deep};
 use crate::calculus::{DeclId, DeclKind, Type, TypeKind, Value, ValueKind, VarId};
-use crate::deep::deep;
 use crate::machine::code::{Operand, Shape, ShapeKind};
 use crate::machine::heap::COUNTED;
 use crate::machine::instr::{Instr, Reg};

@@ -5,7 +5,7 @@ mod page;
 mod text;
 
 use super::{Format, Fraction, Moments, Report, Row, Shape, Status, Style, Subject, counted, grouped, partial};
-use crate::budget::Stop;
+use crate::base::Stop;
 use dashu::rational::RBig;
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! The monads at the base of the stack, and what each makes of a choice.
 
 use crate::calculus::Value;
-use crate::semantics::rationals::{from_big_int, from_big_rational, to_big_int, to_big_rational};
+use crate::calculus::rationals::{from_big_int, from_big_rational, to_big_int, to_big_rational};
 use dashu::{integer::IBig, rational::RBig};
 use mgc_monads::{Dist, Element, LazyList, List, Monad, Partial, Subdistribution};
 

@@ -1,7 +1,6 @@
 //! One branch of a run.
 
-use crate::calculus::{DeclId, Expr, ExprKind, Value};
-use crate::semantics::{Ending, Outcome};
+use crate::calculus::{DeclId, Ending, Expr, ExprKind, Outcome, Value};
 use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;

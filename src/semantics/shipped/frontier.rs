@@ -1,7 +1,8 @@
 //! A monadic configuration, written out as its branches.
 
 use super::{Configuration, Stepper};
-use crate::semantics::{Derivation, Halt, MonadKind, Outcome, Rule, sort_outcomes};
+use crate::calculus::{Halt, MonadKind, Outcome, sort_outcomes};
+use crate::semantics::{Derivation, Rule};
 use dashu::rational::RBig;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::Hash;

@@ -4,7 +4,7 @@ use super::base::{Base, Choice};
 use super::configuration::{Output, Store};
 use crate::calculus::*;
 use crate::semantics::reducer::{Interpretation, Of};
-use crate::semantics::{Fault, Halt, Meaning, Operation};
+use crate::typing::Meaning;
 use dashu::rational::RBig;
 use mgc_monads::{ExceptT, Monad, StateT, Transformer};
 use rustc_hash::FxHashMap;

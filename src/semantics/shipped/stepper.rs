@@ -3,10 +3,10 @@
 use super::base::Base;
 use super::configuration::{Configuration, Output, Store, Term};
 use super::stack::Operations;
-use crate::budget::Budget;
-use crate::calculus::{Call, Expr, Program};
+use crate::base::Budget;
+use crate::calculus::{Call, Ending, Expr, Halt, MonadKind, Program};
 use crate::semantics::reducer::{Conf, Reducer};
-use crate::semantics::{Derivation, Ending, Halt, MonadKind, Rule};
+use crate::semantics::{Derivation, Rule};
 use dashu::rational::RBig;
 use mgc_monads::{Dist, List, Partial};
 

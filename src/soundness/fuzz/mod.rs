@@ -12,7 +12,7 @@ pub use shrink::Counterexample;
 pub use tally::Tally;
 
 use super::{Generator, Sample, Violation};
-use crate::budget::{Budget, Stop};
+use crate::base::{Budget, Stop};
 use crate::typing::Rules;
 use fastrand::Rng;
 use mutate::Mutator;

@@ -4,11 +4,10 @@
 
 use super::nodes::{Node, rewrite};
 use super::trial::Trial;
-use crate::calculus::{Expr, ExprKind, Literal, Program, Value, ValueKind, Var};
-use crate::deep::deep;
-use crate::load::LoadError;
-use crate::semantics::{Ending, MonadKind, Outcome};
-use crate::solve::{ListOptions, Options, Results, run};
+use crate::base::deep;
+use crate::calculus::{Ending, Expr, ExprKind, Literal, MonadKind, Outcome, Program, Value, ValueKind, Var};
+use crate::elaborate::LoadError;
+use crate::engine::{ListOptions, Options, Results, answer};
 use crate::soundness::{Sample, Verification};
 use crate::typing::Rules;
 use std::collections::BTreeSet;
@@ -31,7 +30,8 @@ pub(super) fn difference(sample: &Sample, before: &Verification, monad: MonadKin
         MonadKind::Exception | MonadKind::State => Options::Single { final_state: true },
         MonadKind::List | MonadKind::Dist => Options::List(ListOptions { final_state: true, ..ListOptions::default() }),
     };
-    let outcomes = match run(&again.program, &again.entry, &options, trial.budget, &mut ()).map(|answer| answer.results)
+    let outcomes = match answer(&again.program, &again.entry, &options.into(), trial.budget, &mut ())
+        .map(|answer| answer.results)
     {
         Ok(Results::Single { outcome, .. }) => Vec::from_iter(outcome),
         Ok(Results::List(listing)) => listing.outcomes,

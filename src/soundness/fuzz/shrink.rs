@@ -4,7 +4,7 @@ use super::nodes::{Node, nodes, replace, rewrite};
 use super::reprint::annotated;
 use super::trial::{Trial, Verdict};
 use super::{Failure, Tally};
-use crate::budget::Stop;
+use crate::base::Stop;
 use crate::calculus::*;
 use crate::soundness::{Flaw, Sample, Violation};
 use std::mem::discriminant;

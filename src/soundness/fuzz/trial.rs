@@ -2,8 +2,9 @@
 
 use super::panics::catching;
 use super::{Tally, reprint};
-use crate::budget::{Budget, Stop};
-use crate::semantics::{MonadKind, choose_monad};
+use crate::base::{Budget, Stop};
+use crate::calculus::MonadKind;
+use crate::engine::choose_monad;
 use crate::soundness::{End, Flaw, Goal, Horizon, Quantifier, Sample, Verification, Violation, verify};
 use crate::typing::{Rules, TypeSystem};
 

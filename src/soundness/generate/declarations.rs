@@ -3,9 +3,9 @@
 use super::types::METHOD_NAMES;
 use super::{FUEL, Maker, Pool, Typed, plain};
 use crate::calculus::*;
-use crate::semantics::{Meaning, choose_monad};
+use crate::engine::choose_monad;
 use crate::soundness::Sample;
-use crate::typing::{Lineages, Rules, TypeEnv, TypeError, TypeSystem, rename_params};
+use crate::typing::{Lineages, Meaning, Rules, TypeEnv, TypeError, TypeSystem, rename_params};
 use fastrand::Rng;
 use std::sync::Arc;
 

@@ -16,10 +16,9 @@ mod values;
 pub(super) use declarations::{field_methods, magic_effect};
 
 use super::Sample;
-use crate::budget::Budget;
+use crate::base::{Budget, Sources};
 use crate::calculus::*;
-use crate::load::{Request, load};
-use crate::source::Sources;
+use crate::elaborate::{Request, load};
 use crate::typing::{Rules, TypeEnv, TypeSystem};
 use declarations::Builder;
 use fastrand::Rng;

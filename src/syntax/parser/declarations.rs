@@ -2,8 +2,8 @@
 
 use super::members::Bodies;
 use super::{Parse, Parser};
+use crate::base::Diagnostic;
 use crate::calculus::MethodKind;
-use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{Case, DataDecl, Decl, Field, File, Member, Nominal, NominalDecl};
 use crate::syntax::token::Kind;
 

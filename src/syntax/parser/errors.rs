@@ -1,8 +1,7 @@
 //! The wording of "expected this, found that".
 
 use super::{Failed, Parser, hints};
-use crate::diagnostic::Diagnostic;
-use crate::span::Span;
+use crate::base::{Diagnostic, Span};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::token::Kind;
 

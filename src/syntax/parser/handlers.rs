@@ -2,7 +2,7 @@
 
 use super::members::PaperBody;
 use super::{Parse, Parser};
-use crate::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
 use crate::syntax::ast::{Arm, Clause, ExprKind, Handler, Mode, Name, Nominal, Pattern, PatternKind};
 use crate::syntax::token::Kind;
 

@@ -1,7 +1,7 @@
 //! What people bring from other languages, and what to write here. Asked only once there is an error.
 
 use super::Parser;
-use crate::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
 use crate::syntax::token::Kind;
 
 const BINDING: &str = "bind a name with `do x = e; …`";

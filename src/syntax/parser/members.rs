@@ -1,8 +1,8 @@
 //! Methods in both notations.
 
 use super::{Failed, Parse, Parser};
+use crate::base::Diagnostic;
 use crate::calculus::MethodKind;
-use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{Expr, Member, Name, Notation, Object, Param, Type};
 use crate::syntax::token::Kind;
 

@@ -1,7 +1,7 @@
 //! Operators and calls.
 
 use super::{Parse, Parser};
-use crate::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
 use crate::syntax::ast::{BinaryOp, Expr, ExprKind, Type, UnaryOp};
 use crate::syntax::token::Kind;
 

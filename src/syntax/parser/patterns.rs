@@ -1,9 +1,8 @@
 //! Patterns and literals.
 
 use super::{Parse, Parser};
+use crate::base::{Diagnostic, Span};
 use crate::calculus::Literal;
-use crate::diagnostic::Diagnostic;
-use crate::span::Span;
 use crate::syntax::ast::{Pattern, PatternKind, WrittenLiteral};
 use crate::syntax::literal::{self, Numeral};
 use crate::syntax::token::Kind;

@@ -4,7 +4,7 @@
 //! next declaration. Layout is used for nothing else: it never changes what a correct program means.
 
 use super::{Failed, Parse, Parser, hints};
-use crate::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
 use crate::syntax::MAX_SYNTAX_ERRORS;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::token::Kind;

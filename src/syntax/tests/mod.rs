@@ -4,8 +4,7 @@ mod mutations;
 mod outline;
 
 use super::{ast, parse_expression, parse_file};
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::base::{Diagnostic, Sources};
 
 fn file(text: &str) -> (Sources, ast::File, Vec<Diagnostic>) {
     let mut sources = Sources::default();

@@ -4,9 +4,8 @@
 //! `MGC_FUZZ_COUNT` sets the number of inputs, and `MGC_FUZZ_FIRST` the number of the first. A number is its seed.
 //! `MGC_FUZZ_SECONDS` ends the run sooner.
 
-use crate::budget::Budget;
-use crate::load::{LoadError, Request, load};
-use crate::source::Sources;
+use crate::base::{Budget, Sources};
+use crate::elaborate::{LoadError, Request, load};
 use crate::syntax::token::{KEYWORDS, Kind};
 use crate::syntax::{lexer, phrase};
 use fastrand::Rng;

@@ -1,0 +1,176 @@
+//! Denominators in factored form, so that a product is a sum of exponents and a common multiple needs no gcd.
+
+use crate::meter::{Abort, Meter, words};
+use dashu::integer::{UBig, Word};
+use std::rc::Rc;
+
+const BASES: usize = 16;
+
+/// New bases are split off by trial division up to here. What is left of a word is a base as it stands.
+const TRIAL_LIMIT: Word = 256;
+
+/// A product of powers of the [`Bases`], times whatever they do not divide.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Denominator {
+    exponents: [u32; BASES],
+    rest: Option<Rc<UBig>>,
+}
+
+impl Denominator {
+    #[inline]
+    pub fn times(&self, other: &Denominator, meter: &Meter) -> Result<Denominator, Abort> {
+        let rest = match (&self.rest, &other.rest) {
+            (None, None) => None,
+            (Some(a), Some(b)) => Some(Rc::new(meter.product(a, b)?)),
+            (Some(rest), None) | (None, Some(rest)) => Some(rest.clone()),
+        };
+        Ok(Denominator { exponents: std::array::from_fn(|i| self.exponents[i] + other.exponents[i]), rest })
+    }
+
+    /// A quick test, which says no wherever there is a rest.
+    #[inline]
+    pub fn is_product(&self, a: &Denominator, b: &Denominator) -> bool {
+        let differences = (0..BASES).map(|i| self.exponents[i] ^ (a.exponents[i] + b.exponents[i]));
+        differences.fold(0, |all, bits| all | bits) == 0 && self.rest.is_none() && a.rest.is_none() && b.rest.is_none()
+    }
+
+    /// Whether a few more products might overflow an exponent. Such a number would fill over 100 MiB.
+    #[inline]
+    pub fn is_too_large(&self) -> bool {
+        self.exponents.iter().fold(0, |all, exponent| all | exponent) >= 1 << 30
+    }
+
+    fn set_rest(&mut self, rest: UBig) {
+        self.rest = (!rest.is_one()).then(|| Rc::new(rest));
+    }
+}
+
+/// The first few factors that denominators have shown. They need not be prime, nor prime to each other.
+#[derive(Default)]
+pub struct Bases(Vec<Word>);
+
+impl Bases {
+    pub fn factor(&mut self, mut value: UBig, meter: &Meter) -> Result<Denominator, Abort> {
+        let mut denominator = Denominator::default();
+        let mut untried = 2;
+        for place in 0..BASES {
+            if value.is_one() {
+                break;
+            }
+            if place == self.0.len() {
+                meter.spend(TRIAL_LIMIT as usize * words(&value))?;
+                let small = (untried..TRIAL_LIMIT).find(|divisor| &value % divisor == 0);
+                let Some(base) = small.or_else(|| Word::try_from(&value).ok()) else { break };
+                untried = base;
+                self.0.push(base);
+            }
+            denominator.exponents[place] = remove(&mut value, self.0[place], u32::MAX, meter)?;
+        }
+        denominator.set_rest(value);
+        Ok(denominator)
+    }
+
+    pub fn value(&self, denominator: &Denominator, meter: &Meter) -> Result<UBig, Abort> {
+        self.cofactor(&Denominator::default(), denominator, meter)
+    }
+
+    /// Makes `common` a multiple of `other` too.
+    pub fn widen(common: &mut Denominator, other: &Denominator, meter: &Meter) -> Result<(), Abort> {
+        common.exponents = std::array::from_fn(|i| common.exponents[i].max(other.exponents[i]));
+        match (&common.rest, &other.rest) {
+            (Some(a), Some(b)) if a != b => {
+                let missing = meter.quotient(b, &meter.gcd(a, b)?)?;
+                if !missing.is_one() {
+                    common.set_rest(meter.product(a, &missing)?);
+                }
+            }
+            (None, rest) => common.rest = rest.clone(),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The same, if a word each brings `common` and `other` to that multiple. It gives those two words.
+    #[inline]
+    pub fn widen_by_words(&self, common: &mut Denominator, other: &Denominator) -> Option<(Word, Word)> {
+        if common.rest != other.rest {
+            return None;
+        }
+        let mut factors: (Word, Word) = (1, 1);
+        for ((base, have), need) in self.0.iter().zip(&common.exponents).zip(&other.exponents) {
+            if have != need {
+                let factor = if have < need { &mut factors.0 } else { &mut factors.1 };
+                *factor = factor.checked_mul(base.checked_pow(have.abs_diff(*need))?)?;
+            }
+        }
+        common.exponents = std::array::from_fn(|i| common.exponents[i].max(other.exponents[i]));
+        Some(factors)
+    }
+
+    /// `multiple / part`, where `multiple` has been widened by `part`.
+    pub fn cofactor(&self, part: &Denominator, multiple: &Denominator, meter: &Meter) -> Result<UBig, Abort> {
+        let mut large = match (&part.rest, &multiple.rest) {
+            (Some(part), Some(multiple)) if part != multiple => meter.quotient(multiple, part)?,
+            (None, Some(multiple)) => UBig::clone(multiple),
+            _ => UBig::ONE,
+        };
+        let mut small: Word = 1;
+        for (place, &base) in self.0.iter().enumerate() {
+            let exponent = multiple.exponents[place] - part.exponents[place];
+            if exponent > 0 {
+                match base.checked_pow(exponent).and_then(|power| power.checked_mul(small)) {
+                    Some(product) => small = product,
+                    None => large = meter.product(&large, &meter.power(base, exponent)?)?,
+                }
+            }
+        }
+        Ok(if large.is_one() { small.into() } else { large * small })
+    }
+
+    /// Divides both by what they have in common, and tells whether that is sure to be all of it.
+    pub fn cancel(&self, numerator: &mut UBig, denominator: &mut Denominator, meter: &Meter) -> Result<bool, Abort> {
+        let mut coprime = true;
+        for (&base, exponent) in self.0.iter().zip(&mut denominator.exponents).filter(|(_, exponent)| **exponent > 0) {
+            *exponent -= remove(numerator, base, *exponent, meter)?;
+            // A base from trial division is prime, and so is one that no such division could split.
+            coprime &= *exponent == 0 || base < TRIAL_LIMIT * TRIAL_LIMIT;
+        }
+        if let Some(rest) = &denominator.rest {
+            let common = meter.gcd(numerator, rest)?;
+            if !common.is_one() {
+                *numerator = meter.quotient(numerator, &common)?;
+                denominator.set_rest(meter.quotient(rest, &common)?);
+            }
+        }
+        Ok(coprime)
+    }
+}
+
+/// Divides a positive number by `base` as often as it goes, but at most `limit` times, and tells how often.
+fn remove(number: &mut UBig, base: Word, limit: u32, meter: &Meter) -> Result<u32, Abort> {
+    if base == 2 {
+        let count = number.trailing_zeros().unwrap_or(0).min(limit as usize);
+        *number >>= count;
+        return Ok(count as u32);
+    }
+    meter.spend(4 * words(number))?;
+    if &*number % base != 0 {
+        return Ok(0);
+    }
+    // Powers that double while they divide, and then halve.
+    let (mut removed, mut step, mut growing) = (0, 1, true);
+    while step > 0 {
+        let mut divides = false;
+        if step <= limit - removed {
+            let (quotient, remainder) =
+                meter.apply(number, &meter.power(base, step)?, |a, b| dashu::base::DivRem::div_rem(a, b))?;
+            divides = remainder.is_zero();
+            if divides {
+                (*number, removed) = (quotient, removed + step);
+            }
+        }
+        growing &= divides;
+        step = if growing { step * 2 } else { step / 2 };
+    }
+    Ok(removed)
+}

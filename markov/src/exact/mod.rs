@@ -1,0 +1,241 @@
+//! Exact arithmetic: integers over factored denominators, which are reduced only now and then.
+
+mod denominator;
+mod dixon;
+mod elimination;
+mod limbs;
+mod linear;
+mod modulus;
+mod reconstruction;
+mod root;
+
+use super::meter::{Abort, Meter, words};
+use super::system::{Arithmetic, System};
+use crate::budget::Stop;
+use crate::chain::NodeId;
+use dashu::base::UnsignedAbs;
+use dashu::integer::{UBig, Word};
+use dashu::rational::{RBig, Relaxed};
+use denominator::{Bases, Denominator};
+
+/// Above this many words in the shorter factor, the library's multiplication beats the schoolbook's.
+const SCHOOLBOOK_LIMIT: usize = 24;
+
+/// A rational that is not negative, and not always in lowest terms.
+#[derive(Clone, Debug, Default)]
+pub struct Fraction {
+    numerator: Vec<Word>,
+    denominator: Denominator,
+    /// The longest that a numerator on the way here was, right after an attempt to cancel it.
+    cancelled_at: u32,
+}
+
+impl Fraction {
+    fn new(numerator: &UBig, denominator: Denominator) -> Fraction {
+        Fraction { numerator: numerator.as_words().to_vec(), denominator, cancelled_at: 0 }
+    }
+
+    fn numerator(&self) -> UBig {
+        UBig::from_words(&self.numerator)
+    }
+}
+
+pub struct Exact<'a> {
+    meter: Meter<'a>,
+    bases: Bases,
+    scratch: Vec<Word>,
+    /// The last denominator that was multiplied out. The rows of an answer mostly share one.
+    last_value: (Denominator, UBig),
+}
+
+impl<'a> Exact<'a> {
+    pub fn new(meter: Meter<'a>) -> Self {
+        Exact { meter, bases: Bases::default(), scratch: Vec::new(), last_value: (Denominator::default(), UBig::ONE) }
+    }
+
+    pub fn fraction(&mut self, numerator: &UBig, denominator: UBig) -> Result<Fraction, Abort> {
+        Ok(Fraction::new(numerator, self.bases.factor(denominator, &self.meter)?))
+    }
+
+    pub fn add(&mut self, sum: &mut Fraction, term: &Fraction) -> Result<(), Abort> {
+        self.add_product(sum, term, &Fraction::new(&UBig::ONE, Denominator::default()))
+    }
+
+    /// `1 - fraction`, which must not be negative.
+    pub fn complement(&mut self, fraction: &Fraction) -> Result<Fraction, Abort> {
+        let numerator = self.value(&fraction.denominator)? - fraction.numerator();
+        Ok(Fraction::new(&numerator, fraction.denominator.clone()))
+    }
+
+    /// The fraction in lowest terms. Dividing by the few factors of the denominator is far cheaper than a gcd.
+    pub fn reduce(&mut self, fraction: &Fraction) -> Result<RBig, Abort> {
+        if fraction.numerator.is_empty() {
+            return Ok(RBig::ZERO);
+        }
+        let (mut numerator, mut denominator) = (fraction.numerator(), fraction.denominator.clone());
+        let coprime = self.bases.cancel(&mut numerator, &mut denominator, &self.meter)?;
+        let denominator = self.value(&denominator)?;
+        if coprime { Ok(from_coprime(numerator, denominator)) } else { self.lowest_terms(&numerator, &denominator) }
+    }
+
+    /// `a / b` in lowest terms, for a `b` that is not zero.
+    pub fn ratio(&mut self, a: &Fraction, b: &Fraction) -> Result<RBig, Abort> {
+        let (numerators, _) = self.over_common_denominator([a, b].into_iter())?;
+        self.lowest_terms(&numerators[0], &numerators[1])
+    }
+
+    fn lowest_terms(&self, numerator: &UBig, denominator: &UBig) -> Result<RBig, Abort> {
+        self.meter.apply(numerator, denominator, |top, bottom| RBig::from_parts(top.clone().into(), bottom.clone()))
+    }
+
+    fn value(&mut self, denominator: &Denominator) -> Result<UBig, Abort> {
+        if self.last_value.0 != *denominator {
+            self.last_value = (denominator.clone(), self.bases.value(denominator, &self.meter)?);
+        }
+        Ok(self.last_value.1.clone())
+    }
+
+    fn over_common_denominator<'f>(
+        &self,
+        fractions: impl Iterator<Item = &'f Fraction> + Clone,
+    ) -> Result<(Vec<UBig>, Denominator), Abort> {
+        let mut common = Denominator::default();
+        for fraction in fractions.clone() {
+            Bases::widen(&mut common, &fraction.denominator, &self.meter)?;
+        }
+        let numerator = |fraction: &Fraction| {
+            if fraction.denominator == common {
+                return Ok(fraction.numerator());
+            }
+            let cofactor = self.bases.cofactor(&fraction.denominator, &common, &self.meter)?;
+            self.meter.product(&fraction.numerator(), &cofactor)
+        };
+        Ok((fractions.map(numerator).collect::<Result<_, _>>()?, common))
+    }
+
+    /// Adds `long * short / denominator` to a sum that may have another denominator.
+    #[inline(never)]
+    fn add_unlike(
+        &mut self,
+        sum: &mut Fraction,
+        (long, short): (&[Word], &[Word]),
+        denominator: &Denominator,
+    ) -> Result<(), Abort> {
+        let Some((for_sum, for_term)) = self.bases.widen_by_words(&mut sum.denominator, denominator) else {
+            return self.add_far_unlike(sum, (long, short), denominator);
+        };
+        if for_sum != 1 {
+            self.meter.spend(sum.numerator.len())?;
+            limbs::scale(&mut sum.numerator, for_sum);
+        }
+        short.clone_into(&mut self.scratch);
+        limbs::scale(&mut self.scratch, for_term);
+        multiply_into(&mut sum.numerator, long, &self.scratch, &self.meter)
+    }
+
+    fn add_far_unlike(
+        &mut self,
+        sum: &mut Fraction,
+        (long, short): (&[Word], &[Word]),
+        denominator: &Denominator,
+    ) -> Result<(), Abort> {
+        let mut common = sum.denominator.clone();
+        Bases::widen(&mut common, denominator, &self.meter)?;
+        if common != sum.denominator {
+            let cofactor = self.bases.cofactor(&sum.denominator, &common, &self.meter)?;
+            let old = std::mem::take(&mut sum.numerator);
+            multiply_into(&mut sum.numerator, &old, cofactor.as_words(), &self.meter)?;
+            sum.denominator = common;
+        }
+        let cofactor = self.bases.cofactor(denominator, &sum.denominator, &self.meter)?;
+        self.scratch.clear();
+        multiply_into(&mut self.scratch, short, cofactor.as_words(), &self.meter)?;
+        multiply_into(&mut sum.numerator, long, &self.scratch, &self.meter)
+    }
+
+    /// Cancels only where that saves a good part, since it spoils the likeness of neighbouring denominators.
+    #[cold]
+    fn try_cancel(&mut self, fraction: &mut Fraction) -> Result<(), Abort> {
+        let (mut numerator, mut denominator) = (fraction.numerator(), fraction.denominator.clone());
+        self.bases.cancel(&mut numerator, &mut denominator, &self.meter)?;
+        if 4 * words(&numerator) < 3 * fraction.numerator.len() {
+            *fraction = Fraction::new(&numerator, denominator);
+        }
+        fraction.cancelled_at = fraction.numerator.len() as u32;
+        Ok(())
+    }
+}
+
+impl Arithmetic for Exact<'_> {
+    type Mass = Fraction;
+
+    const WATCHES_CALLS: bool = false;
+
+    fn is_zero(mass: &Fraction) -> bool {
+        mass.numerator.is_empty()
+    }
+
+    fn constant(&mut self, value: &RBig) -> Result<Fraction, Abort> {
+        self.fraction(&value.numerator().unsigned_abs(), value.denominator().clone())
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, sum: &mut Fraction, a: &Fraction, b: &Fraction) -> Result<(), Abort> {
+        let (long, short) = by_length(&a.numerator, &b.numerator);
+        if short.is_empty() {
+            return Ok(());
+        }
+        sum.cancelled_at = sum.cancelled_at.max(a.cancelled_at).max(b.cancelled_at);
+        if sum.numerator.is_empty() {
+            sum.denominator = a.denominator.times(&b.denominator, &self.meter)?;
+        } else if !sum.denominator.is_product(&a.denominator, &b.denominator) {
+            return self.add_unlike(sum, (long, short), &a.denominator.times(&b.denominator, &self.meter)?);
+        }
+        multiply_into(&mut sum.numerator, long, short, &self.meter)
+    }
+
+    /// Tries to cancel each time the length doubles, so that no number stays much longer than its lowest terms.
+    #[inline]
+    fn settle(&mut self, _: NodeId, mass: &mut Fraction) -> Result<(), Abort> {
+        if mass.denominator.is_too_large() {
+            return Err(Stop::Memory.into());
+        }
+        if mass.numerator.len() >= 2 * mass.cancelled_at as usize + 4 { self.try_cancel(mass) } else { Ok(()) }
+    }
+
+    fn solve(&mut self, system: &System<Fraction>) -> Result<Vec<Fraction>, Abort> {
+        if system.products.is_empty() { self.solve_linear(system) } else { self.find_rational_root(system) }
+    }
+}
+
+#[inline]
+fn by_length<'w>(a: &'w [Word], b: &'w [Word]) -> (&'w [Word], &'w [Word]) {
+    if a.len() >= b.len() { (a, b) } else { (b, a) }
+}
+
+/// `sum += a * b`
+#[inline(always)]
+fn multiply_into(sum: &mut Vec<Word>, a: &[Word], b: &[Word], meter: &Meter) -> Result<(), Abort> {
+    let (long, short) = by_length(a, b);
+    if short.len() > SCHOOLBOOK_LIMIT {
+        return multiply_long_into(sum, long, short, meter);
+    }
+    meter.spend(long.len() * short.len() + 8)?;
+    limbs::add_product(sum, long, short);
+    Ok(())
+}
+
+#[inline(never)]
+fn multiply_long_into(sum: &mut Vec<Word>, a: &[Word], b: &[Word], meter: &Meter) -> Result<(), Abort> {
+    limbs::add_product(sum, meter.product(&UBig::from_words(a), &UBig::from_words(b))?.as_words(), &[1]);
+    Ok(())
+}
+
+/// Every constructor of `RBig` takes a gcd, which is quadratic: on long rows it costs more than solving the chain.
+fn from_coprime(numerator: UBig, denominator: UBig) -> RBig {
+    let relaxed = Relaxed::from_parts(numerator.into(), denominator);
+    debug_assert_eq!(relaxed.clone().canonicalize().denominator(), relaxed.denominator());
+    // SAFETY: both types are `repr(transparent)` over the same pair of integers, as `RBig::as_relaxed` relies on.
+    // All that `RBig` asks more is that the two are coprime.
+    unsafe { std::mem::transmute::<Relaxed, RBig>(relaxed) }
+}

@@ -1,0 +1,203 @@
+//! The distribution of a recursive Markov chain: exact where the chain is finite, and certain bounds where it is not.
+//!
+//! `explore` unfolds the chain. `flow` pushes mass through a closed chain in an `exact` or a `rounded` arithmetic, and
+//! `refine` does so for larger and larger parts. `docs/solver.md` tells why the answers are certain.
+
+mod bounds;
+mod budget;
+mod chain;
+mod components;
+mod edges;
+mod exact;
+mod explore;
+mod flatten;
+mod flow;
+mod meter;
+mod plan;
+mod platform;
+mod refine;
+mod rounded;
+mod salvage;
+mod schedule;
+mod solution;
+mod sparse;
+mod system;
+#[cfg(test)]
+mod tests;
+mod tuning;
+
+pub use budget::{Budget, Halt, Progress, Stop};
+pub use chain::{Chain, Node, NodeId, Summary, SummaryId, Unfold, WeightsId};
+pub use edges::is_in_order;
+pub use flatten::{Dtmc, StateKind, Unflattenable, flatten};
+pub use platform::{Platform, System};
+pub use salvage::MOST_ROWS;
+pub use solution::{End, Solution};
+pub use tuning::Tuning;
+
+use bounds::Bounds;
+use dashu::integer::UBig;
+use dashu::rational::RBig;
+use explore::{Closer, Pause, WORK_PER_NODE};
+use meter::{Abort, Meter};
+use refine::{Precision, Reach, Refiner};
+use solution::Problem;
+
+/// When the solver may stop.
+#[derive(Clone, Debug, Default)]
+pub enum Goal {
+    /// Exact if the graph closes within a fixed size, and else at a pending mass of 1e-9.
+    #[default]
+    Default,
+    Exact,
+    Precision(RBig),
+}
+
+/// How far a chain is unfolded in the hope that it closes, even if its answer is known to the precision.
+#[derive(Clone, Copy)]
+struct Limits {
+    nodes: usize,
+    edges: usize,
+    work: u64,
+    /// After a `Step` that took more work, its row is followed only if its mass matters.
+    step: u64,
+}
+
+impl Limits {
+    const DEFAULT: Limits = Limits { nodes: 1 << 20, edges: 1 << 23, work: 1 << 27, step: 1 << 23 };
+    const NONE: Limits = Limits { nodes: usize::MAX, edges: usize::MAX, work: u64::MAX, step: u64::MAX };
+
+    /// How many times over the limits have been reached.
+    fn excess(&self, chain: &Chain, work: u64) -> usize {
+        (chain.node_count() / self.nodes).max(chain.edge_capacity() / self.edges).max((work / self.work) as usize)
+    }
+}
+
+/// As long as the precision has not been reached either, closing goes on up to this many times the limits.
+const OVERTIME: usize = 8;
+
+/// Decimal places: of the default precision, and of the bounds on an irrational answer when an exact one was asked for.
+const DEFAULT_PLACES: usize = 9;
+const EXACT_PLACES: usize = 40;
+
+/// The limits are looked at after each stretch of this much effort.
+const STRETCH: u64 = 1 << 16;
+
+/// While a chain is being closed, one part in so many of the effort goes to its heaviest nodes. So a stop finds the
+/// part that matters most explored, wherever the walk has got to.
+const HEAVIEST_SHARE: u64 = 128;
+
+/// The same, past the limits.
+const OVERTIME_SHARE: u64 = 8;
+
+const UNBOUNDED: Reach = Reach { effort: u64::MAX, may_expand: true };
+
+pub fn solve<M: Unfold>(model: &mut M, goal: &Goal, _tuning: &Tuning, budget: &Budget) -> Result<Solution, M::Error> {
+    match goal {
+        Goal::Default => {
+            Search::new(model, places(DEFAULT_PLACES), budget).solve(Some(Limits::DEFAULT), DEFAULT_PLACES)
+        }
+        Goal::Precision(mass) if *mass > RBig::ZERO => Search::new(model, mass.clone(), budget).solve(None, 0),
+        Goal::Exact | Goal::Precision(_) => {
+            Search::new(model, places(DEFAULT_PLACES), budget).solve(Some(Limits::NONE), EXACT_PLACES)
+        }
+    }
+}
+
+/// Unfolds the whole chain, and tells whether it has closed within about `node_limit` nodes. It gives up too on a
+/// stretch of work with no choice that takes longer than so many nodes would.
+fn close<M: Unfold>(model: &mut M, node_limit: usize, budget: &Budget) -> Result<bool, Halt<M::Error>> {
+    let mut closer = Closer::default();
+    let (long_step, edge_limit) = ((node_limit as u64).saturating_mul(WORK_PER_NODE), node_limit.saturating_mul(16));
+    while model.chain().node_count() <= node_limit && model.chain().edge_capacity() <= edge_limit {
+        let effort = closer.effort(model.chain()) + STRETCH.min(node_limit as u64) + 1;
+        match closer.advance(model, effort, long_step, budget)? {
+            Pause::Closed => return Ok(true),
+            Pause::LongRow(_) => break,
+            Pause::Spent => {}
+        }
+    }
+    Ok(false)
+}
+
+fn places(count: usize) -> RBig {
+    RBig::from_parts(1.into(), UBig::from(10u8).pow(count))
+}
+
+/// One run of the solver, with all that a stop could still use.
+struct Search<'a, M> {
+    model: &'a mut M,
+    budget: &'a Budget,
+    refiner: Refiner,
+    /// The refiner's answer, while an exact one is still hoped for.
+    approximation: Option<Solution>,
+    is_closed: bool,
+    /// Of the whole chain.
+    bounds: Option<Bounds>,
+}
+
+impl<'a, M: Unfold> Search<'a, M> {
+    fn new(model: &'a mut M, precision: RBig, budget: &'a Budget) -> Self {
+        let refiner = Refiner::new(Precision::new(precision), model.chain());
+        Search { model, budget, refiner, approximation: None, is_closed: false, bounds: None }
+    }
+
+    /// With `limits` it tries to close the chain, and then bounds an irrational answer to `closed_places`.
+    fn solve(mut self, limits: Option<Limits>, closed_places: usize) -> Result<Solution, M::Error> {
+        match self.run(limits, closed_places) {
+            Ok(solution) => Ok(solution),
+            Err(Halt::Stopped(stop)) => Ok(self.salvage(stop)),
+            Err(Halt::Error(error)) => Err(error),
+        }
+    }
+
+    fn run(&mut self, limits: Option<Limits>, closed_places: usize) -> Result<Solution, Halt<M::Error>> {
+        if let Some(limits) = limits {
+            self.is_closed = self.try_to_close(limits)?;
+        }
+        if !self.is_closed {
+            self.approximate(UNBOUNDED)?;
+            return Ok(self.approximation.take().expect("a part that cannot grow has no frontier"));
+        }
+        let problem = Problem::whole(self.model, self.budget)?;
+        match problem.solve_exactly(Meter::unlimited(self.budget)) {
+            Ok(solution) => Ok(solution),
+            Err(Abort::Stopped(stop)) => Err(stop.into()),
+            Err(Abort::OutOfReach) => {
+                Ok(Precision::new(places(closed_places)).bound(&problem, &mut self.bounds, self.budget)?)
+            }
+        }
+    }
+
+    fn try_to_close(&mut self, limits: Limits) -> Result<bool, Halt<M::Error>> {
+        let mut closer = Closer::default();
+        loop {
+            let effort = closer.effort(self.model.chain()) + STRETCH;
+            match closer.advance(self.model, effort, limits.step, self.budget)? {
+                Pause::Closed => return Ok(true),
+                Pause::LongRow(end) if self.model.chain().node(end) == Node::Unexplored => {
+                    self.approximate(UNBOUNDED)?;
+                    if self.model.chain().node(end) == Node::Unexplored {
+                        return Ok(false);
+                    }
+                }
+                Pause::Spent | Pause::LongRow(_) => {}
+            }
+            let excess = limits.excess(self.model.chain(), closer.work);
+            let share = closer.effort(self.model.chain()) / if excess == 0 { HEAVIEST_SHARE } else { OVERTIME_SHARE };
+            if share >= 2 * self.refiner.effort() {
+                self.approximate(Reach { effort: share, may_expand: true })?;
+            }
+            if excess >= if self.approximation.is_some() { 1 } else { OVERTIME } {
+                return Ok(false);
+            }
+        }
+    }
+
+    fn approximate(&mut self, reach: Reach) -> Result<(), Halt<M::Error>> {
+        if self.approximation.is_none() {
+            self.approximation = self.refiner.refine(self.model, reach, self.budget)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! After a stop: the best certain bounds that a moment more can get from what has been unfolded.
+
+use crate::End;
+use crate::Search;
+use crate::bounds::Bounds;
+use crate::budget::{Budget, Stop};
+use crate::chain::{Chain, Unfold};
+use crate::refine::Reach;
+use crate::rounded::Narrow;
+use crate::solution::{Problem, Solution};
+use std::time::Duration;
+
+/// The time for each attempt: at the whole chain, at a growing part of it, and at that part in exact fractions.
+const WHOLE_TIME: Duration = Duration::from_millis(200);
+const PART_TIME: Duration = Duration::from_millis(120);
+const EXACT_TIME: Duration = Duration::from_millis(40);
+
+/// More rows than this could not be printed in time.
+pub const MOST_ROWS: usize = 20_000;
+
+/// When memory has run out, the part may grow to so many nodes, or to a small share of the chain.
+const SMALL_PART: u64 = 20_000;
+
+impl<M: Unfold> Search<'_, M> {
+    pub(super) fn salvage(mut self, stop: Stop) -> Solution {
+        if self.is_closed && self.bounds.is_none() {
+            self.bounds = self.bound_whole(&grace(WHOLE_TIME)).ok();
+        }
+        let is_good = |bounds: &Bounds| bounds.pending().log2() <= self.refiner.precision.log();
+        if self.approximation.is_none() && !self.bounds.as_ref().is_some_and(is_good) {
+            self.approximation = self.bound_part(stop);
+        }
+        let bounded = [self.bounds, self.refiner.bounds].into_iter().flatten().map(|mut bounds| {
+            bounds.keep_rows(MOST_ROWS);
+            bounds.solution()
+        });
+        let short = self.approximation.into_iter().filter(|solution| solution.rows.len() <= MOST_ROWS);
+        let best = short.chain(bounded).min_by(|a, b| a.pending.cmp(&b.pending));
+        best.map_or(Solution::unknown(stop), |best| Solution { end: End::Stopped(stop), ..best })
+    }
+
+    fn bound_whole(&mut self, grace: &Budget) -> Result<Bounds, Stop> {
+        let goal = self.refiner.precision.log();
+        Ok(Bounds::new(&Problem::whole(self.model, grace)?, Narrow::BITS, goal, grace)?.0)
+    }
+
+    fn bound_part(&mut self, stop: Stop) -> Option<Solution> {
+        let chain: &Chain = self.model.chain();
+        let effort = if stop == Stop::Memory { SMALL_PART.max(chain.node_count() as u64 / 32) } else { u64::MAX };
+        if stop == Stop::Memory && self.refiner.effort() > 2 * effort && self.refiner.bounds.is_some() {
+            return None;
+        }
+        match self.refiner.refine(self.model, Reach { effort, may_expand: false }, &grace(PART_TIME)) {
+            Ok(None) => self.refiner.solve_part_exactly(self.model, &grace(EXACT_TIME)).ok()?,
+            result => result.ok()?,
+        }
+    }
+}
+
+/// A budget that runs out after `time`.
+fn grace(time: Duration) -> Budget {
+    let budget = Budget::default();
+    let watched = budget.clone();
+    let timer = std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(time);
+        watched.stop(Stop::Timeout);
+    });
+    if timer.is_err() {
+        budget.stop(Stop::Memory);
+    }
+    budget
+}

@@ -1,0 +1,158 @@
+//! From the masses of the root's exits to a conditioned answer.
+
+use crate::budget::{Budget, Stop};
+use crate::chain::{Chain, NodeId, Unfold};
+use crate::exact::{Exact, Fraction};
+use crate::flow::{Shape, flow};
+use crate::meter::{Abort, Meter};
+use crate::plan::Plan;
+use crate::system::Arithmetic;
+use dashu::rational::RBig;
+use rustc_hash::FxHashMap;
+
+/// Conditioned probabilities in lowest terms. The rows, `diverges` and `pending` sum to 1, unless all is rejected.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// For each representative exit of the root, a positive lower bound that is short by at most `pending`.
+    pub rows: Vec<(NodeId, RBig)>,
+    pub diverges: RBig,
+    pub pending: RBig,
+    /// An upper bound while any mass is pending.
+    pub evidence: RBig,
+    pub finitary: Option<bool>,
+    pub end: End,
+}
+
+/// Why the solver stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// Nothing is pending.
+    Complete,
+    /// The pending mass is small enough.
+    Precision,
+    /// The bounds are certain, but none as close as the precision asks could be certified.
+    Imprecise,
+    Stopped(Stop),
+}
+
+impl Solution {
+    pub fn all_rejected(&self) -> bool {
+        self.evidence.is_zero()
+    }
+
+    /// What is certain of any program.
+    pub(super) fn unknown(stop: Stop) -> Solution {
+        let (diverges, pending, evidence) = (RBig::ZERO, RBig::ONE, RBig::ONE);
+        Solution { rows: Vec::new(), diverges, pending, evidence, finitary: None, end: End::Stopped(stop) }
+    }
+}
+
+/// What an exit of the root stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    /// A row, by its place in [`Problem::outcomes`].
+    Outcome(usize),
+    Rejection,
+    /// The run has left the part that is being solved.
+    Pending,
+}
+
+/// A closed chain, and the meaning of its exits.
+pub struct Problem<'a> {
+    pub chain: &'a Chain,
+    pub plan: Plan,
+    pub exits: Exits,
+}
+
+pub struct Exits {
+    pub ways: Vec<Way>,
+    /// The exit of the model that stands for each row.
+    pub outcomes: Vec<NodeId>,
+}
+
+impl Exits {
+    /// `exits` are the model's own, with `None` for the way out of a part.
+    pub fn new(model: &mut impl Unfold, exits: Vec<Option<NodeId>>, budget: &Budget) -> Result<Exits, Stop> {
+        let (mut ways, mut outcomes, mut rows) = (Vec::new(), Vec::new(), FxHashMap::default());
+        for exit in exits {
+            budget.check()?;
+            ways.push(match exit {
+                None => Way::Pending,
+                Some(exit) if model.is_rejection(exit) => Way::Rejection,
+                Some(exit) => Way::Outcome(*rows.entry(model.representative(exit)).or_insert_with_key(|outcome| {
+                    outcomes.push(*outcome);
+                    outcomes.len() - 1
+                })),
+            });
+        }
+        Ok(Exits { ways, outcomes })
+    }
+
+    pub fn is_partial(&self) -> bool {
+        self.ways.contains(&Way::Pending)
+    }
+
+    pub fn finitary(&self, shape: Shape) -> Option<bool> {
+        if shape.is_endless() { Some(false) } else { (!self.is_partial()).then_some(true) }
+    }
+
+    /// Adds up the masses of the exits by what they stand for.
+    pub fn tally<M: Clone + Default>(
+        &self,
+        masses: &[M],
+        mut add: impl FnMut(&mut M, &M) -> Result<(), Abort>,
+    ) -> Result<Tally<M>, Abort> {
+        let rows = vec![M::default(); self.outcomes.len()];
+        let mut tally = Tally { rows, rejected: M::default(), pending: M::default() };
+        for (way, mass) in self.ways.iter().zip(masses) {
+            match way {
+                Way::Outcome(row) => add(&mut tally.rows[*row], mass)?,
+                Way::Rejection => add(&mut tally.rejected, mass)?,
+                Way::Pending => add(&mut tally.pending, mass)?,
+            }
+        }
+        Ok(tally)
+    }
+}
+
+pub struct Tally<M> {
+    pub rows: Vec<M>,
+    pub rejected: M,
+    pub pending: M,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(chain: &'a Chain, exits: Exits, budget: &Budget) -> Result<Self, Stop> {
+        Ok(Problem { chain, plan: Plan::new(chain, budget)?, exits })
+    }
+
+    /// The whole of a model that is closed.
+    pub fn whole(model: &'a mut impl Unfold, budget: &Budget) -> Result<Self, Stop> {
+        let exits = model.chain().summary(Chain::ROOT).exits.iter().copied().map(Some).collect();
+        let exits = Exits::new(model, exits, budget)?;
+        Problem::new(model.chain(), exits, budget)
+    }
+
+    pub fn solve_exactly(&self, meter: Meter) -> Result<Solution, Abort> {
+        let budget = meter.budget;
+        let mut exact = Exact::new(meter);
+        let (masses, shape) = flow(self.chain, &self.plan, &mut exact, budget)?;
+        let Tally { rows, rejected, pending } = self.exits.tally(&masses, |sum, mass| exact.add(sum, mass))?;
+        let mut diverges = Fraction::default();
+        if shape.may_diverge() {
+            masses.iter().try_for_each(|mass| exact.add(&mut diverges, mass))?;
+            diverges = exact.complement(&diverges)?;
+        }
+        drop(masses);
+        let surviving = exact.complement(&rejected)?;
+        let evidence = exact.reduce(&surviving)?;
+        let mut condition = |mass: &Fraction| {
+            if Exact::is_zero(mass) || evidence.is_one() { exact.reduce(mass) } else { exact.ratio(mass, &surviving) }
+        };
+        let rows = self.exits.outcomes.iter().zip(rows).map(|(exit, mass)| Ok((*exit, condition(&mass)?)));
+        let rows = rows.collect::<Result<_, Abort>>()?;
+        let (diverges, pending) = (condition(&diverges)?, condition(&pending)?);
+        let end = if self.exits.is_partial() { End::Precision } else { End::Complete };
+        Ok(Solution { rows, diverges, pending, evidence, finitary: self.exits.finitary(shape), end })
+    }
+}

@@ -1,0 +1,72 @@
+//! The solver against closed forms and a naive solver, on models that need no machine.
+
+mod closed_forms;
+mod model;
+mod random;
+
+use super::{Limits, Search, Solution, places, solve};
+use crate::Goal;
+use crate::budget::Budget;
+use dashu::rational::RBig;
+use model::Model;
+use std::collections::BTreeMap;
+
+fn q(numerator: i64, denominator: u64) -> RBig {
+    RBig::from_parts(numerator.into(), denominator.into())
+}
+
+/// A solution with its rows by value.
+struct Solved {
+    rows: BTreeMap<i64, RBig>,
+    solution: Solution,
+}
+
+impl Solved {
+    fn new(model: &Model, solution: Solution) -> Solved {
+        let rows: BTreeMap<_, _> =
+            solution.rows.iter().map(|(exit, mass)| (model.value(*exit), mass.clone())).collect();
+        assert_eq!(rows.len(), solution.rows.len());
+        assert!(rows.values().all(|mass| *mass > RBig::ZERO));
+        let total = rows.values().fold(&solution.diverges + &solution.pending, |total, mass| total + mass);
+        assert_eq!(total, if solution.all_rejected() { RBig::ZERO } else { RBig::ONE });
+        Solved { rows, solution }
+    }
+
+    fn row(&self, value: i64) -> RBig {
+        self.rows.get(&value).cloned().unwrap_or_default()
+    }
+
+    #[track_caller]
+    fn assert_brackets(&self, bound: &RBig, truth: &RBig) {
+        assert!(bound <= truth, "{bound} is above {truth}");
+        assert!(*truth <= bound + &self.solution.pending, "{bound} + {} is below {truth}", self.solution.pending);
+    }
+
+    #[track_caller]
+    fn assert_row_brackets(&self, value: i64, truth: RBig) {
+        self.assert_brackets(&self.row(value), &truth);
+    }
+}
+
+fn solved(mut model: Model, goal: Goal) -> Solved {
+    let budget = model.budget.clone();
+    let solution = solve(&mut model, &goal, &Default::default(), &budget).expect("no model has a run error");
+    Solved::new(&model, solution)
+}
+
+fn exactly(model: Model) -> Solved {
+    solved(model, Goal::Exact)
+}
+
+fn to_places(model: Model, count: usize) -> Solved {
+    let solved = solved(model, Goal::Precision(places(count)));
+    assert!(solved.solution.pending <= places(count), "{} is pending", solved.solution.pending);
+    solved
+}
+
+/// As under the default goal, with limits that are soon reached.
+fn by_default(mut model: Model) -> Solved {
+    let limits = Limits { nodes: 10_000, step: 1 << 12, ..Limits::DEFAULT };
+    let solution = Search::new(&mut model, places(9), &Budget::default()).solve(Some(limits), 9).expect("no run error");
+    Solved::new(&model, solution)
+}

@@ -1,0 +1,13 @@
+//! What every layer stands on: places in sources, diagnostics, budgets, deep recursion, and the host.
+
+mod deep;
+mod diagnostic;
+mod source;
+mod span;
+
+pub use deep::deep;
+pub use diagnostic::{Diagnostic, Label, Severity};
+// The solver is the lowest code that must stop when it is told to, so its crate defines the means.
+pub use mgc_markov::{Budget, Progress, Stop};
+pub use source::{MAX_FILE_SIZE, ReadError, Sources};
+pub use span::{FileId, Span};

@@ -1,0 +1,77 @@
+//! What ends a whole run before it has an answer.
+
+use crate::base::Diagnostic;
+use crate::calculus::{Call, Printer, Program};
+
+/// Why a run cannot go on.
+pub type Halt = mgc_markov::Halt<Box<RunError>>;
+
+/// A call that stops the whole run.
+#[derive(Clone, Debug)]
+pub struct RunError {
+    pub call: Call,
+    pub fault: Fault,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    FlipOutOfRange,
+    EmptyUniform,
+    NegativeWeight,
+    ZeroTotalWeight,
+    NotACell,
+    /// No handler catches the call, and the monad has no meaning for it.
+    Uninterpreted,
+    /// `instof` reached the depth limit of subtyping.
+    InstanceTestTooDeep,
+}
+
+impl Fault {
+    pub fn at(self, call: &Call) -> Halt {
+        Halt::Error(Box::new(RunError { call: call.clone(), fault: self }))
+    }
+
+    /// What is wrong with the call, and what to do about it.
+    fn wording(self) -> (&'static str, &'static str) {
+        match self {
+            Fault::FlipOutOfRange => ("has a probability outside 0..1", "`flip(p)` needs `0 <= p && p <= 1`"),
+            Fault::EmptyUniform => (
+                "has an empty range",
+                "`uniform(lo, hi)` needs `lo <= hi`; `between(lo, hi)` rejects the branch instead",
+            ),
+            Fault::NegativeWeight => ("has a negative weight", "every weight must be 0 or more"),
+            Fault::ZeroTotalWeight => {
+                ("has weights that sum to 0", "give one a positive weight, or reject the branch with `observe(False)`")
+            }
+            Fault::NotACell => (
+                "is not a call on a `state` cell",
+                "declare a cell, as in `state Counter: Int = 0`, and pass that; or handle the call with `try … with`",
+            ),
+            Fault::Uninterpreted => (
+                "is not handled, and the monad cannot interpret it",
+                "handle it with `try … with`, or choose a monad that interprets it with `--monad`",
+            ),
+            Fault::InstanceTestTooDeep => (
+                "cannot be matched against a clause within the depth limit of subtyping",
+                "the type arguments of its receiver and of the clause keep growing as they are compared",
+            ),
+        }
+    }
+}
+
+impl RunError {
+    /// The error, with the call as it was made.
+    pub fn diagnostic(&self, program: &Program) -> Diagnostic {
+        const MAX_CALL: usize = 200;
+        let mut call = Printer::new(program).call(&self.call).text;
+        if let Some((end, _)) = call.char_indices().nth(MAX_CALL) {
+            call.replace_range(end.., "...");
+        }
+        let (problem, hint) = self.fault.wording();
+        let diagnostic = Diagnostic::error(format!("`{call}` {problem}")).hint(hint);
+        match self.call.span {
+            Some(span) => diagnostic.primary(span, "the run stopped here"),
+            None => diagnostic,
+        }
+    }
+}

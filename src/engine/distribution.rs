@@ -1,0 +1,87 @@
+//! `dist`: the solver's probabilities for the exits of the unfolded program, as outcomes in natural order.
+
+use super::unfolding::Unfolding;
+use super::{Answer, DistOptions, Distribution, Goal, Results, Tuning};
+use crate::base::Budget;
+use crate::calculus::{Outcome, RunError, sort_outcomes};
+use crate::machine::Machine;
+use dashu::base::BitTest;
+use dashu::integer::{IBig, UBig};
+use dashu::rational::RBig;
+use mgc_markov::{MOST_ROWS, NodeId, Solution, Unfold};
+
+const ABRIDGED_BITS: usize = 96;
+
+pub fn run(machine: Machine, options: &DistOptions, tuning: &Tuning, budget: &Budget) -> Result<Answer, Box<RunError>> {
+    solve_chain(
+        &mut Unfolding::new(machine, options.final_state, budget),
+        &options.goal,
+        &tuning.solver,
+        budget,
+        Unfolding::outcome,
+    )
+}
+
+/// The distribution of any unfolding, given what its exits mean.
+pub fn solve_chain<U: Unfold<Error = Box<RunError>>>(
+    unfolding: &mut U,
+    goal: &Goal,
+    tuning: &mgc_markov::Tuning,
+    budget: &Budget,
+    outcome: impl Fn(&U, NodeId) -> Outcome,
+) -> Result<Answer, Box<RunError>> {
+    let solution = mgc_markov::solve(unfolding, goal, tuning, budget)?;
+    let (end, finitary) = (solution.end.into(), solution.finitary);
+    if solution.all_rejected() {
+        return Ok(Answer { results: Results::AllRejected, end, finitary });
+    }
+    let Solution { rows, diverges, pending, evidence, .. } = solution;
+    let mut rows: Vec<_> =
+        rows.into_iter().map(|(exit, probability)| (outcome(unfolding, exit), probability)).collect();
+    sort_outcomes(&mut rows, |(outcome, _)| outcome);
+    Ok(Answer { results: Results::Dist(Distribution { rows, diverges, pending, evidence }), end, finitary })
+}
+
+impl Distribution {
+    /// Certain bounds that can be printed in a moment: the heaviest rows, rounded down.
+    pub fn abridged(&self) -> Distribution {
+        let magnitude = |mass: &RBig| mass.numerator().bit_len() as isize - mass.denominator().bit_len() as isize;
+        let mut kept: Vec<usize> = (0..self.rows.len()).collect();
+        if kept.len() > MOST_ROWS {
+            kept.select_nth_unstable_by_key(MOST_ROWS, |row| (-magnitude(&self.rows[*row].1), *row));
+            kept.truncate(MOST_ROWS);
+            kept.sort_unstable();
+        }
+        let whole = UBig::ONE << ABRIDGED_BITS;
+        let mut left = IBig::from(whole.clone());
+        let mut claim = |mass: &RBig| {
+            let units = (mass.numerator() << ABRIDGED_BITS) / mass.denominator();
+            left -= &units;
+            RBig::from_parts(units, whole.clone())
+        };
+        let rows = kept.into_iter().map(|row| (self.rows[row].0.clone(), claim(&self.rows[row].1)));
+        let rows = rows.filter(|(_, mass)| !mass.is_zero()).collect();
+        let diverges = claim(&self.diverges);
+        Distribution { rows, diverges, pending: RBig::from_parts(left, whole), evidence: self.evidence.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calculus::Ending;
+
+    #[test]
+    fn an_abridged_distribution_keeps_its_heaviest_rows_and_leaves_the_rest_pending() {
+        let outcome = Outcome { ending: Ending::Wrong, store: Vec::new(), output: Vec::new() };
+        let (third, light) = (RBig::ONE / RBig::from(3), 2 * MOST_ROWS);
+        let mut rows = vec![(outcome.clone(), &third / RBig::from(light)); light];
+        rows.push((outcome, third.clone()));
+        let short = Distribution { rows, diverges: third.clone(), pending: RBig::ZERO, evidence: RBig::ONE }.abridged();
+        assert_eq!(short.rows.len(), MOST_ROWS);
+        assert_eq!(short.rows.iter().fold(&short.diverges + &short.pending, |sum, row| sum + &row.1), RBig::ONE);
+        for bound in [&short.diverges, &short.rows[MOST_ROWS - 1].1] {
+            assert!(*bound < third && (&third - bound).to_f64_fast() < 1e-20);
+        }
+    }
+}

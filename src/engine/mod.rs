@@ -1,0 +1,51 @@
+//! A query in, an answer out. Each way of answering has a folder.
+//!
+//! | monad | by the machine | by the reducer |
+//! |---|---|---|
+//! | `exception`, `state` | `single.rs` | `reference/` |
+//! | `list` | `search/` | `reference/` |
+//! | `dist` | `unfolding/`, for the solver | `reference/`, for the solver |
+
+mod answer;
+mod distribution;
+mod monad;
+mod query;
+mod reach;
+mod reference;
+mod search;
+mod single;
+#[cfg(test)]
+mod tests;
+mod tuning;
+mod unfolding;
+
+pub use answer::*;
+pub use mgc_markov::{Dtmc, Goal, StateKind};
+pub use monad::choose_monad;
+pub use query::*;
+pub use tuning::Tuning;
+pub use unfolding::{MOST_STATES, Unflattenable, markov_chain};
+
+use crate::base::Budget;
+use crate::calculus::{Expr, Program, RunError};
+use crate::machine::{Machine, compile};
+
+pub fn answer(
+    program: &Program,
+    entry: &Expr,
+    Query { options, evaluator }: &Query,
+    budget: &Budget,
+    observer: &mut dyn Observer,
+) -> Result<Answer, Box<RunError>> {
+    let tuning = match evaluator {
+        Evaluator::Machine(tuning) => tuning,
+        Evaluator::Reducer => return reference::run(program, entry, options, budget, observer),
+        Evaluator::Steps(steps) => return reference::approximant(program, entry, options, *steps, budget),
+    };
+    let code = compile(program, entry, options.monad(), &tuning.machine);
+    match options {
+        Options::Single { final_state } => single::run(Machine::new(&code, budget), *final_state, observer),
+        Options::List(options) => search::run(&code, options, budget, observer),
+        Options::Dist(options) => distribution::run(Machine::new(&code, budget), options, tuning, budget),
+    }
+}

@@ -1,0 +1,57 @@
+//! Which monad a run uses.
+
+use super::reach::reachable_operations;
+use crate::base::Diagnostic;
+use crate::calculus::{Atom, Effect, Expr, MonadKind, Operation, Program, TypePrinter};
+use crate::typing::Meaning;
+
+/// The monad that was `asked` for, or else the one for the entry's simplified effect, or, where that is `any`, for
+/// the operations that the entry can reach. Refuses an effect that the monad cannot interpret.
+pub fn choose_monad(
+    program: &Program,
+    entry: &Expr,
+    effect: &Effect,
+    asked: Option<MonadKind>,
+) -> Result<MonadKind, Box<Diagnostic>> {
+    let Effect::Atoms(atoms) = effect else {
+        return Ok(asked.unwrap_or_else(|| MonadKind::for_all(reachable_operations(program, entry))));
+    };
+    let operation = |atom| Meaning::of_atom(program, atom).map(|meaning| meaning.operation);
+    let suggested = MonadKind::for_all(atoms.iter().filter_map(operation));
+    let monad = asked.unwrap_or(suggested);
+    let (mut meaningless, mut beyond_monad) = (Vec::new(), Vec::new());
+    for atom in atoms {
+        match operation(atom) {
+            None => meaningless.push(atom.clone()),
+            Some(operation) if !monad.interprets(operation) => beyond_monad.push(atom.clone()),
+            Some(_) => {}
+        }
+    }
+    if !meaningless.is_empty() {
+        return Err(no_interpretation(program, meaningless).into());
+    }
+    if !beyond_monad.is_empty() {
+        let effect = TypePrinter::new(program).effect(&Effect::Atoms(beyond_monad));
+        let refusal = Diagnostic::error(format!("the `{}` monad cannot interpret `{effect}`", monad.name()))
+            .hint(format!("run it with `--monad {}`, or handle the call with `try … with`", suggested.name()));
+        return Err(refusal.into());
+    }
+    Ok(monad)
+}
+
+fn no_interpretation(program: &Program, atoms: Vec<Atom>) -> Diagnostic {
+    let misfit = atoms.iter().find_map(|atom| Some((atom.method, Operation::named(&atom.method)?)));
+    let effect = TypePrinter::new(program).effect(&Effect::Atoms(atoms));
+    let diagnostic = Diagnostic::error(format!("the entry may perform `{effect}`, which no monad interprets"))
+        .hint("handle it: `try … with { continue Type.method(…) => … }`");
+    match misfit {
+        None => diagnostic,
+        Some((name, operation)) => diagnostic.note(match operation {
+            Operation::Choose => "`choose` is interpreted if it has no parameters and `True` and `False` are values \
+                                  of its result type"
+                .to_owned(),
+            Operation::Get | Operation::Set => format!("`{name}` is interpreted only on a `state` cell"),
+            _ => format!("`{name}` is interpreted only if its signature is that of the prelude's `{name}`"),
+        }),
+    }
+}

@@ -1,0 +1,75 @@
+//! `list`: every result in order, and fairly.
+//!
+//! The search goes depth first, in place, until one path grows very long. From then on, and from the start under
+//! `--distinct`, branches are values in a queue.
+
+mod depth_first;
+mod frontier;
+mod harvest;
+mod shares;
+mod snapshot;
+
+use super::{Answer, Delivery, End, ListOptions, Observer};
+use crate::base::Budget;
+use crate::calculus::{Halt, RunError};
+use crate::machine::{Code, Machine};
+use frontier::Frontier;
+use harvest::Harvest;
+use shares::Share;
+
+/// A path is set aside when it has made this many calls, or this many choices, or its stack this many words.
+const LONG_CALLS: u64 = 1 << 28;
+const LONG_CHOICES: usize = 1 << 20;
+const LONG_STACK: usize = 1 << 26;
+
+/// The calls between two looks at the length of the path.
+const SLICE: u64 = 1 << 16;
+
+/// Why a search ends before it has seen everything.
+enum Early {
+    Ended(End),
+    Failed(Box<RunError>),
+}
+
+impl<H: Into<Halt>> From<H> for Early {
+    fn from(halt: H) -> Early {
+        match halt.into() {
+            Halt::Stopped(stop) => Early::Ended(End::Stopped(stop)),
+            Halt::Error(error) => Early::Failed(error),
+        }
+    }
+}
+
+pub fn run(
+    code: &Code,
+    options: &ListOptions,
+    budget: &Budget,
+    observer: &mut dyn Observer,
+) -> Result<Answer, Box<RunError>> {
+    let mut harvest = Harvest::new(options, budget, observer);
+    if options.delivery == Delivery::Count
+        && options.limit.is_none()
+        && !options.distinct
+        && let Ok(cores @ 2..) = std::thread::available_parallelism().map(usize::from)
+        && let Some(end) = shares::count(code, options, cores as u64, &mut harvest)
+    {
+        return Ok(harvest.into_answer(end));
+    }
+    let end = match search(Machine::new(code, budget), options, &mut harvest) {
+        Ok(()) => End::Complete,
+        Err(Early::Ended(end)) => end,
+        Err(Early::Failed(error)) => return Err(error),
+    };
+    Ok(harvest.into_answer(end))
+}
+
+fn search(mut machine: Machine, options: &ListOptions, harvest: &mut Harvest) -> Result<(), Early> {
+    harvest.wants_more()?;
+    if options.distinct {
+        return Frontier::search_distinct(machine, harvest);
+    }
+    match depth_first::search(&mut machine, harvest, Share::ALL)? {
+        None => Ok(()),
+        Some(set_aside) => Frontier::search_rest(set_aside, machine, harvest),
+    }
+}
