@@ -24,7 +24,7 @@ pub(super) fn for_seeds(cases: u32, property: impl Fn(u64) -> Result<(), String>
 
 #[test]
 fn the_machine_agrees_with_the_reducer_in_its_corners() {
-    let text = include_str!("../../tests/engine/agreement.mgc");
+    let text = include_str!("../../tests/cases/engine/agreement.mgc");
     let entries: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("//= ")).collect();
     assert!(entries.len() > 20);
     for written in entries {

@@ -1,4 +1,4 @@
-//! Runs the commands that `.mgc` files carry in their comments. `conformance/README.md` has the format.
+//! Runs the commands that `.mgc` files carry in their comments. `tests/cases/README.md` has the format.
 
 use crate::support::{files_under, is_selected, mgc, root};
 use dashu::rational::RBig;
@@ -7,8 +7,8 @@ use serde_json::Value as Json;
 use std::path::{Path, PathBuf};
 
 #[test]
-fn conformance() {
-    run_folder("conformance");
+fn topics() {
+    run_folder("tests/cases");
 }
 
 #[test]
@@ -19,21 +19,6 @@ fn programs() {
 #[test]
 fn workloads() {
     run_folder("benches");
-}
-
-#[test]
-fn language() {
-    run_folder("tests/language");
-}
-
-#[test]
-fn engine() {
-    run_folder("tests/engine");
-}
-
-#[test]
-fn soundness() {
-    run_folder("tests/soundness");
 }
 
 fn run_folder(folder: &str) {

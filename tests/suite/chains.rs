@@ -70,7 +70,7 @@ fn the_exported_chain_has_the_distribution_of_the_program() {
 
 #[test]
 fn a_stack_without_bound_is_not_exported() {
-    let refused = mgc(&["graph", "tests/engine/recursion.mgc", "-e", "family(1/3)", "--format", "drn"]).exits(4);
+    let refused = mgc(&["graph", "tests/cases/engine/recursion.mgc", "-e", "family(1/3)", "--format", "drn"]).exits(4);
     assert!(refused.stdout.is_empty() && refused.stderr.contains("infinite"), "{}", refused.stderr);
 }
 
@@ -125,7 +125,7 @@ fn a_stop_in_any_phase_leaves_certain_bounds() {
 #[ignore = "large"]
 fn by_default_an_infinite_chain_stops_at_the_precision() {
     for entry in ["size(1/4)", "count(1/4); Nodes.get()", "generations(0)"] {
-        let report = run("tests/engine/recursion.mgc", entry, &["--max-memory", "1G"], 0);
+        let report = run("tests/cases/engine/recursion.mgc", entry, &["--max-memory", "1G"], 0);
         assert!(report["complete"] == false && mass(&report["pending"]) <= one_in(1_000_000_000), "{entry}");
     }
 }

@@ -84,7 +84,7 @@ fn bad_usage_exits_with_2_and_names_the_cause() {
         (&["-e", "1"], "mgc run -e"),
         (&["run"], "FILE"),
         (&["run", "no-such-file.mgc"], "no-such-file.mgc"),
-        (&["run", "conformance"], "folder"),
+        (&["run", "programs"], "folder"),
         (&["run", "-e", "1", "--format", "svg"], "svg"),
         (&["run", "-e", "1", "--exact", "--precision", "0.1"], "--exact"),
         (&["run", "-e", "1", "--timeout", "-1"], "seconds"),

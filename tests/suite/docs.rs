@@ -90,7 +90,7 @@ struct Page {
 impl Page {
     fn new(blessing: bool) -> Page {
         let folder = TempDir::new().unwrap();
-        for name in ["benches", "conformance", "docs", "programs", "src", "tests"] {
+        for name in ["benches", "docs", "programs", "src", "tests"] {
             std::os::unix::fs::symlink(root().join(name), folder.path().join(name)).unwrap();
         }
         Page { folder, blessing, refreshed: String::new(), faults: Vec::new() }

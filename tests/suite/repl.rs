@@ -129,7 +129,7 @@ fn random_lines_never_break_it() {
     const LINES: &str = "||n|n 7|c|b|b 99|1|2|0|q|q|:monad dist|:monad list|:monad auto|18446744073709551616|main";
     let setting = |name, default| env::var(name).map_or(default, |value| value.parse().expect("a number"));
     let mut rng = Rng::with_seed(setting("MGC_FUZZ_FIRST", 0));
-    let paths = files_under("conformance", "mgc");
+    let paths = files_under("tests/cases", "mgc");
     let mut input = Vec::new();
     for _ in 0..setting("MGC_FUZZ_COUNT", 400).div_ceil(20) {
         let path = rng.choice(&paths).unwrap();

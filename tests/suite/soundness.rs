@@ -1,4 +1,4 @@
-//! `verify` and `fuzz`, as commands. The cases of single programs are in `tests/soundness/`.
+//! `verify` and `fuzz`, as commands. The cases of single programs are in `tests/cases/soundness/`.
 
 use crate::support::{BINARY, command, files_under, finish, mgc, mgc_with_input, root};
 use rayon::prelude::*;
@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use std::collections::BTreeSet;
 use std::fs;
 
-const HOLE: &str = "conformance/soundness/published-filter.mgc";
+const HOLE: &str = "tests/cases/soundness/published-filter.mgc";
 
 /// Verifies `main`, and each entry that a case runs, of every program. An entry that is refused on purpose is left out.
 fn verify_programs(options: &[&str]) {

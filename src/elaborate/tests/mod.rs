@@ -1,4 +1,4 @@
-//! What the elaborator says of wrong programs. Those that it accepts are in `tests/language/`.
+//! What the elaborator says of wrong programs. Those that it accepts are in `tests/cases/`.
 
 use crate::base::{Budget, Sources};
 use crate::elaborate::{LoadError, Request, load};

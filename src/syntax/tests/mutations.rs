@@ -17,7 +17,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
-const FOLDERS: [&str; 3] = ["conformance", "programs", "tests"];
+const FOLDERS: [&str; 2] = ["programs", "tests"];
 /// An input that takes longer is taken to hang. It is no measure of speed.
 const PATIENCE: Duration = Duration::from_secs(60);
 const MOST_FAULTS: usize = 20;
