@@ -37,10 +37,12 @@ pub struct Bounds {
 impl Bounds {
     /// `goal` is the logarithm of a pending mass that is good enough. A lower bound on each node's mass comes too.
     pub fn new(problem: &Problem, bits: usize, goal: f64, budget: &Budget) -> Result<(Bounds, Vec<Narrow>), Stop> {
-        let meter = Meter::unlimited(budget);
+        let meter = Meter::unlimited(budget, problem.tuning);
         let result = match bits {
-            Narrow::BITS => Bounds::in_floats(problem, bits, goal, &meter),
-            Wide::BITS => Bounds::in_floats::<Wide>(problem, bits, goal, &meter).map(narrowed),
+            Narrow::BITS if problem.tuning.fixed_floats => Bounds::in_floats(problem, bits, goal, &meter),
+            Wide::BITS if problem.tuning.fixed_floats => {
+                Bounds::in_floats::<Wide>(problem, bits, goal, &meter).map(narrowed)
+            }
             _ => Bounds::in_floats::<Dyadic>(problem, bits, goal, &meter).map(narrowed),
         };
         result.map_err(Abort::into_stop)
@@ -53,7 +55,7 @@ impl Bounds {
         let (least, shape) = tally(problem, &mut lower, &down, meter.budget)?;
         let mut evidence = up.complement(&least.rejected);
         let mut bounds = Bounds::condition(problem, shape, &least, (&F::default(), &evidence), &down);
-        if bounds.lost > goal.max(bounds.frontier - 8.0) - 2.0 {
+        if !problem.tuning.spares_upper_bounds || bounds.lost > goal.max(bounds.frontier - 8.0) - 2.0 {
             let (chain, masses) = (problem.chain, vec![F::default(); problem.chain.node_count()]);
             let mut upper = Upper { rounding: up.towards(Direction::Up), chain, lower: &lower, masses };
             match tally(problem, &mut upper, &up, meter.budget) {
@@ -155,7 +157,7 @@ fn tally<F: Float>(
     rounding: &Rounding<F>,
     budget: &Budget,
 ) -> Result<(Tally<F>, Shape), Abort> {
-    let (masses, shape) = flow(problem.chain, &problem.plan, arithmetic, budget)?;
+    let (masses, shape) = flow(problem, arithmetic, budget)?;
     let one = rounding.one();
     Ok((problem.exits.tally(&masses, |sum, mass| arithmetic.add_product(sum, mass, &one))?, shape))
 }

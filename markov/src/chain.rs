@@ -2,6 +2,7 @@
 
 use crate::budget::Halt;
 use crate::edges::{Edges, List};
+use crate::tuning::Tuning;
 use dashu::rational::RBig;
 use std::ops::Range;
 
@@ -37,7 +38,7 @@ pub enum Node {
     Exit,
     /// Proven to run for ever.
     Diverges,
-    /// A stretch of deterministic work, with one successor. Each in a row may take twice as long as the last.
+    /// A stretch of deterministic work, with one successor. Each in a run of them may take twice as long as the last.
     Step,
     /// Successor `i` follows with weight `i`. One node may be the successor more than once.
     Choice(WeightsId),
@@ -52,7 +53,7 @@ pub struct Summary {
     pub exits: Vec<NodeId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Chain {
     nodes: Vec<Node>,
     owners: Vec<SummaryId>,
@@ -92,8 +93,20 @@ pub trait Unfold {
     fn work(&self) -> u64;
 }
 
+impl Default for Chain {
+    fn default() -> Chain {
+        Chain::new(&Tuning::default())
+    }
+}
+
 impl Chain {
     pub const ROOT: SummaryId = SummaryId(0);
+
+    /// A chain with no summary yet.
+    pub fn new(tuning: &Tuning) -> Chain {
+        let edges = Edges::new(tuning.shared_list);
+        Chain { nodes: vec![], owners: vec![], successors: vec![], edges, summaries: vec![], weights: vec![] }
+    }
 
     pub fn node_count(&self) -> usize {
         self.nodes.len()

@@ -12,19 +12,18 @@ pub struct List {
 /// In a list's start: the rest is its first node, and the others follow that in the order of their making.
 const IN_ORDER: u32 = 1 << 31;
 
-/// A shorter list is written out even if it is in order.
-const LONG: usize = 16;
-
 /// Marks room that the list before it may grow into.
 const SPARE: NodeId = NodeId(u32::MAX);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Edges {
     targets: Vec<NodeId>,
     /// Entry `i` is node `i`. A call's returns often make their nodes one after the other, or meet them again so, and
     /// all such lists share this one.
     in_order: Vec<NodeId>,
     shared: usize,
+    /// A shorter list is written out even if it is in order.
+    long: usize,
 }
 
 impl List {
@@ -39,6 +38,10 @@ impl List {
 }
 
 impl Edges {
+    pub fn new(long: usize) -> Edges {
+        Edges { targets: Vec::new(), in_order: Vec::new(), shared: 0, long }
+    }
+
     /// The number of edges, and some room to grow.
     pub fn capacity(&self) -> usize {
         self.targets.len() + self.shared
@@ -61,7 +64,7 @@ impl Edges {
             let start = self.make_room(list, more.len());
             self.targets[start + list.len as usize..][..more.len()].copy_from_slice(more);
             start as u32
-        } else if more.len() >= LONG && is_in_order(more) {
+        } else if more.len() >= self.long && is_in_order(more) {
             self.in_order.extend((self.in_order.len() as u32..more[0].0 + len).map(NodeId));
             self.shared += more.len();
             more[0].0 | IN_ORDER
@@ -105,10 +108,10 @@ mod tests {
     #[test]
     fn lists_hold_what_was_appended_in_any_order() {
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut edges, mut lists) = (Edges::default(), vec![(List::default(), Vec::new()); 400]);
+        let (mut edges, mut lists) = (Edges::new(16), vec![(List::default(), Vec::new()); 400]);
         for _ in 0..1500 {
             let first = random.u32(..100_000);
-            let mut more: Vec<_> = (first..=first + random.u32(..3 * LONG as u32)).map(NodeId).collect();
+            let mut more: Vec<_> = (first..=first + random.u32(..48)).map(NodeId).collect();
             if random.bool() {
                 let place = random.usize(..more.len());
                 more[place].0 += 1;

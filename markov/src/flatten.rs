@@ -6,6 +6,7 @@ use crate::chain::{Chain, Node, NodeId, Unfold};
 use crate::plan::Plan;
 use crate::solution::{Problem, Way};
 use crate::sparse::Matrix;
+use crate::tuning::Tuning;
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
 
@@ -62,7 +63,8 @@ pub fn flatten<M: Unfold>(
     if !is_closed {
         return Err(Unflattenable::TooLarge);
     }
-    let Problem { chain, exits, .. } = Problem::whole(model, budget)?;
+    let tuning = Tuning::default();
+    let Problem { chain, exits, .. } = Problem::whole(model, &tuning, budget)?;
     let mut flattener = Flattener::new(chain, &exits.ways);
     flattener.number(EMPTY, chain.summary(Chain::ROOT).entry);
     while let Some(&state) = flattener.states.items.get(flattener.dtmc.kinds.len()) {
@@ -70,7 +72,7 @@ pub fn flatten<M: Unfold>(
         if flattener.states.items.len() > limit {
             return Err(Unflattenable::TooLarge);
         }
-        flattener.add_row(state);
+        flattener.add_transitions(state);
     }
     Ok((Dtmc { weights: flattener.weights.items, ..flattener.dtmc }, exits.outcomes))
 }
@@ -141,9 +143,9 @@ impl<'a> Flattener<'a> {
         })
     }
 
-    fn add_row(&mut self, state: State) {
+    fn add_transitions(&mut self, state: State) {
         let (chain, one) = (self.chain, &RBig::ONE);
-        let mut row = match state {
+        let mut edges = match state {
             State::Ended(_) => vec![(self.states.number(&state), one)],
             State::Running(stack, node) => match (chain.node(node), chain.successors(node)) {
                 (Node::Choice(weights), targets) => {
@@ -152,8 +154,8 @@ impl<'a> Flattener<'a> {
                 (_, next) => vec![(self.number(stack, next.first().copied().unwrap_or(node)), one)],
             },
         };
-        row.sort_by_key(|(target, _)| *target);
-        for same in row.chunk_by(|a, b| a.0 == b.0) {
+        edges.sort_by_key(|(target, _)| *target);
+        for same in edges.chunk_by(|a, b| a.0 == b.0) {
             let weight = same[1..].iter().fold(same[0].1.clone(), |sum, (_, weight)| sum + *weight);
             self.dtmc.transitions.push(same[0].0, self.weights.number(&weight));
         }

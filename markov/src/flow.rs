@@ -9,6 +9,7 @@ use crate::components::Component;
 use crate::meter::Abort;
 use crate::plan::Plan;
 use crate::schedule::Schedule;
+use crate::solution::Problem;
 use crate::system::{Arithmetic, Product, System, Term};
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
@@ -41,22 +42,22 @@ impl Shape {
 
 /// The masses of the root's exits.
 pub fn flow<A: Arithmetic>(
-    chain: &Chain,
-    plan: &Plan,
+    problem: &Problem,
     arithmetic: &mut A,
     budget: &Budget,
 ) -> Result<(Vec<A::Mass>, Shape), Abort> {
+    let Problem { chain, plan, tuning, .. } = problem;
     let mut callers_left = vec![0u32; chain.summary_count()];
     for summary in plan.groups.iter().flat_map(|group| group.members) {
         plan.callees.get(summary.index()).iter().for_each(|callee| callers_left[callee.index()] += 1);
     }
-    let mut flow = Flow::new(chain, plan, arithmetic, budget)?;
-    let mut schedule = Schedule::new(chain, plan, budget)?;
+    let mut flow = Flow::new(problem, arithmetic, budget)?;
+    let mut schedule = Schedule::new(problem, budget)?;
     for group in plan.groups.iter().rev() {
         flow.solve_group(&group, &mut schedule)?;
         for callee in group.members.iter().flat_map(|summary| plan.callees.get(summary.index())) {
             callers_left[callee.index()] -= 1;
-            if callers_left[callee.index()] == 0 && *callee != Chain::ROOT {
+            if callers_left[callee.index()] == 0 && *callee != Chain::ROOT && tuning.frees_early {
                 flow.known.exits[callee.index()] = Vec::new();
             }
         }
@@ -71,6 +72,7 @@ struct Flow<'a, A: Arithmetic> {
     arithmetic: &'a mut A,
     known: Known<A::Mass>,
     weight_uses: Vec<u32>,
+    frees_early: bool,
     arriving: Arriving<A::Mass>,
     /// One more than a node's number in the system at hand, as an unknown or an output; zero for other nodes.
     numbers: Vec<u32>,
@@ -149,7 +151,8 @@ enum Outlet {
 }
 
 impl<'a, A: Arithmetic> Flow<'a, A> {
-    fn new(chain: &'a Chain, plan: &'a Plan, arithmetic: &'a mut A, budget: &'a Budget) -> Result<Self, Abort> {
+    fn new(problem: &'a Problem, arithmetic: &'a mut A, budget: &'a Budget) -> Result<Self, Abort> {
+        let (chain, plan, frees_early) = (problem.chain, &problem.plan, problem.tuning.frees_early);
         let known = Known {
             one: arithmetic.constant(&RBig::ONE)?,
             weights: vec![Vec::new(); chain.weights_count()],
@@ -158,7 +161,18 @@ impl<'a, A: Arithmetic> Flow<'a, A> {
         };
         let arriving = Arriving { slots: vec![0; chain.node_count()], masses: Vec::new(), free: Vec::new() };
         let (weight_uses, numbers) = (plan.weight_uses.clone(), vec![0; chain.node_count()]);
-        Ok(Flow { chain, plan, budget, arithmetic, known, weight_uses, arriving, numbers, shape: Shape::default() })
+        Ok(Flow {
+            chain,
+            plan,
+            budget,
+            arithmetic,
+            known,
+            weight_uses,
+            frees_early,
+            arriving,
+            numbers,
+            shape: Shape::default(),
+        })
     }
 
     fn solve_group(&mut self, group: &Component<SummaryId>, schedule: &mut Schedule) -> Result<(), Abort> {
@@ -241,7 +255,7 @@ impl<'a, A: Arithmetic> Flow<'a, A> {
 
     fn release_weights(&mut self, id: WeightsId) {
         self.weight_uses[id.0 as usize] -= 1;
-        if self.weight_uses[id.0 as usize] == 0 {
+        if self.weight_uses[id.0 as usize] == 0 && self.frees_early {
             self.known.weights[id.0 as usize] = Vec::new();
         }
     }

@@ -39,9 +39,10 @@ use bounds::Bounds;
 use dashu::integer::UBig;
 use dashu::rational::RBig;
 use explore::{Closer, Pause, WORK_PER_NODE};
-use meter::{Abort, Meter};
+use meter::Abort;
 use refine::{Precision, Reach, Refiner};
 use solution::Problem;
+use tuning::Limits;
 
 /// When the solver may stop.
 #[derive(Clone, Debug, Default)]
@@ -53,53 +54,20 @@ pub enum Goal {
     Precision(RBig),
 }
 
-/// How far a chain is unfolded in the hope that it closes, even if its answer is known to the precision.
-#[derive(Clone, Copy)]
-struct Limits {
-    nodes: usize,
-    edges: usize,
-    work: u64,
-    /// After a `Step` that took more work, its row is followed only if its mass matters.
-    step: u64,
-}
-
-impl Limits {
-    const DEFAULT: Limits = Limits { nodes: 1 << 20, edges: 1 << 23, work: 1 << 27, step: 1 << 23 };
-    const NONE: Limits = Limits { nodes: usize::MAX, edges: usize::MAX, work: u64::MAX, step: u64::MAX };
-
-    /// How many times over the limits have been reached.
-    fn excess(&self, chain: &Chain, work: u64) -> usize {
-        (chain.node_count() / self.nodes).max(chain.edge_capacity() / self.edges).max((work / self.work) as usize)
-    }
-}
-
-/// As long as the precision has not been reached either, closing goes on up to this many times the limits.
-const OVERTIME: usize = 8;
-
 /// Decimal places: of the default precision, and of the bounds on an irrational answer when an exact one was asked for.
 const DEFAULT_PLACES: usize = 9;
 const EXACT_PLACES: usize = 40;
 
-/// The limits are looked at after each stretch of this much effort.
-const STRETCH: u64 = 1 << 16;
-
-/// While a chain is being closed, one part in so many of the effort goes to its heaviest nodes. So a stop finds the
-/// part that matters most explored, wherever the walk has got to.
-const HEAVIEST_SHARE: u64 = 128;
-
-/// The same, past the limits.
-const OVERTIME_SHARE: u64 = 8;
-
 const UNBOUNDED: Reach = Reach { effort: u64::MAX, may_expand: true };
 
-pub fn solve<M: Unfold>(model: &mut M, goal: &Goal, _tuning: &Tuning, budget: &Budget) -> Result<Solution, M::Error> {
+pub fn solve<M: Unfold>(model: &mut M, goal: &Goal, tuning: &Tuning, budget: &Budget) -> Result<Solution, M::Error> {
     match goal {
         Goal::Default => {
-            Search::new(model, places(DEFAULT_PLACES), budget).solve(Some(Limits::DEFAULT), DEFAULT_PLACES)
+            Search::new(model, places(DEFAULT_PLACES), tuning, budget).solve(Some(tuning.limits), DEFAULT_PLACES)
         }
-        Goal::Precision(mass) if *mass > RBig::ZERO => Search::new(model, mass.clone(), budget).solve(None, 0),
+        Goal::Precision(mass) if *mass > RBig::ZERO => Search::new(model, mass.clone(), tuning, budget).solve(None, 0),
         Goal::Exact | Goal::Precision(_) => {
-            Search::new(model, places(DEFAULT_PLACES), budget).solve(Some(Limits::NONE), EXACT_PLACES)
+            Search::new(model, places(DEFAULT_PLACES), tuning, budget).solve(Some(Limits::NONE), EXACT_PLACES)
         }
     }
 }
@@ -107,13 +75,14 @@ pub fn solve<M: Unfold>(model: &mut M, goal: &Goal, _tuning: &Tuning, budget: &B
 /// Unfolds the whole chain, and tells whether it has closed within about `node_limit` nodes. It gives up too on a
 /// stretch of work with no choice that takes longer than so many nodes would.
 fn close<M: Unfold>(model: &mut M, node_limit: usize, budget: &Budget) -> Result<bool, Halt<M::Error>> {
-    let mut closer = Closer::default();
+    let tuning = Tuning::default();
+    let mut closer = Closer::new(&tuning);
     let (long_step, edge_limit) = ((node_limit as u64).saturating_mul(WORK_PER_NODE), node_limit.saturating_mul(16));
     while model.chain().node_count() <= node_limit && model.chain().edge_capacity() <= edge_limit {
-        let effort = closer.effort(model.chain()) + STRETCH.min(node_limit as u64) + 1;
+        let effort = closer.effort(model.chain()) + tuning.stretch.min(node_limit as u64) + 1;
         match closer.advance(model, effort, long_step, budget)? {
             Pause::Closed => return Ok(true),
-            Pause::LongRow(_) => break,
+            Pause::LongRun(_) => break,
             Pause::Spent => {}
         }
     }
@@ -127,8 +96,9 @@ fn places(count: usize) -> RBig {
 /// One run of the solver, with all that a stop could still use.
 struct Search<'a, M> {
     model: &'a mut M,
+    tuning: &'a Tuning,
     budget: &'a Budget,
-    refiner: Refiner,
+    refiner: Refiner<'a>,
     /// The refiner's answer, while an exact one is still hoped for.
     approximation: Option<Solution>,
     is_closed: bool,
@@ -137,9 +107,9 @@ struct Search<'a, M> {
 }
 
 impl<'a, M: Unfold> Search<'a, M> {
-    fn new(model: &'a mut M, precision: RBig, budget: &'a Budget) -> Self {
-        let refiner = Refiner::new(Precision::new(precision), model.chain());
-        Search { model, budget, refiner, approximation: None, is_closed: false, bounds: None }
+    fn new(model: &'a mut M, precision: RBig, tuning: &'a Tuning, budget: &'a Budget) -> Self {
+        let refiner = Refiner::new(Precision::new(precision), model.chain(), tuning);
+        Search { model, tuning, budget, refiner, approximation: None, is_closed: false, bounds: None }
     }
 
     /// With `limits` it tries to close the chain, and then bounds an irrational answer to `closed_places`.
@@ -159,8 +129,8 @@ impl<'a, M: Unfold> Search<'a, M> {
             self.approximate(UNBOUNDED)?;
             return Ok(self.approximation.take().expect("a part that cannot grow has no frontier"));
         }
-        let problem = Problem::whole(self.model, self.budget)?;
-        match problem.solve_exactly(Meter::unlimited(self.budget)) {
+        let problem = Problem::whole(self.model, self.tuning, self.budget)?;
+        match problem.solve_exactly(usize::MAX, self.budget) {
             Ok(solution) => Ok(solution),
             Err(Abort::Stopped(stop)) => Err(stop.into()),
             Err(Abort::OutOfReach) => {
@@ -170,25 +140,26 @@ impl<'a, M: Unfold> Search<'a, M> {
     }
 
     fn try_to_close(&mut self, limits: Limits) -> Result<bool, Halt<M::Error>> {
-        let mut closer = Closer::default();
+        let mut closer = Closer::new(self.tuning);
         loop {
-            let effort = closer.effort(self.model.chain()) + STRETCH;
+            let effort = closer.effort(self.model.chain()) + self.tuning.stretch;
             match closer.advance(self.model, effort, limits.step, self.budget)? {
                 Pause::Closed => return Ok(true),
-                Pause::LongRow(end) if self.model.chain().node(end) == Node::Unexplored => {
+                Pause::LongRun(end) if self.model.chain().node(end) == Node::Unexplored => {
                     self.approximate(UNBOUNDED)?;
                     if self.model.chain().node(end) == Node::Unexplored {
                         return Ok(false);
                     }
                 }
-                Pause::Spent | Pause::LongRow(_) => {}
+                Pause::Spent | Pause::LongRun(_) => {}
             }
-            let excess = limits.excess(self.model.chain(), closer.work);
-            let share = closer.effort(self.model.chain()) / if excess == 0 { HEAVIEST_SHARE } else { OVERTIME_SHARE };
+            let excess = closer.excess(self.model.chain(), &limits);
+            let parts = if excess == 0 { self.tuning.heaviest_share } else { self.tuning.overtime_share };
+            let share = closer.effort(self.model.chain()) / parts;
             if share >= 2 * self.refiner.effort() {
                 self.approximate(Reach { effort: share, may_expand: true })?;
             }
-            if excess >= if self.approximation.is_some() { 1 } else { OVERTIME } {
+            if excess >= if self.approximation.is_some() { 1 } else { self.tuning.overtime } {
                 return Ok(false);
             }
         }

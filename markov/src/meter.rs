@@ -1,6 +1,7 @@
 //! What a computation may spend: the user's budget, and an allowance of effort that does not depend on the clock.
 
 use crate::budget::{Budget, Stop};
+use crate::tuning::Tuning;
 use dashu::base::Gcd;
 use dashu::integer::UBig;
 use std::cell::Cell;
@@ -32,24 +33,28 @@ impl Abort {
 /// An operation with more products of words than this may take a tenth of a second, so it runs where it can be left.
 const LONG_OPERATION: usize = 1 << 24;
 
+/// So much effort takes far longer than a look at the clock.
+const NOTICEABLE: usize = 1 << 16;
+
 /// Counts effort, in products of two words.
 pub struct Meter<'a> {
     pub budget: &'a Budget,
+    pub tuning: &'a Tuning,
     left: Cell<usize>,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(budget: &'a Budget, allowance: usize) -> Self {
-        Meter { budget, left: Cell::new(allowance) }
+    pub fn new(budget: &'a Budget, tuning: &'a Tuning, allowance: usize) -> Self {
+        Meter { budget, tuning, left: Cell::new(allowance) }
     }
 
-    pub fn unlimited(budget: &'a Budget) -> Self {
-        Meter::new(budget, usize::MAX)
+    pub fn unlimited(budget: &'a Budget, tuning: &'a Tuning) -> Self {
+        Meter::new(budget, tuning, usize::MAX)
     }
 
     #[inline]
     pub fn spend(&self, effort: usize) -> Result<(), Abort> {
-        self.budget.check()?;
+        if effort < NOTICEABLE { self.budget.check() } else { self.budget.check_now() }?;
         self.left.set(self.left.get().checked_sub(effort).ok_or(Abort::OutOfReach)?);
         Ok(())
     }

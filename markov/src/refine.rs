@@ -6,16 +6,11 @@ use crate::budget::Halt;
 use crate::budget::{Budget, Stop};
 use crate::chain::{Chain, Unfold};
 use crate::explore::{Cut, Growth, Part};
-use crate::meter::{Abort, Meter};
+use crate::meter::Abort;
 use crate::rounded::{Direction, Dyadic, Narrow, Rounding};
 use crate::solution::{Exits, Problem, Solution};
+use crate::tuning::Tuning;
 use dashu::rational::RBig;
-
-/// A part's answer is given in exact fractions if they take no more effort than this, some hundredths of a second.
-const EXACT_ALLOWANCE: usize = 1 << 25;
-
-/// The effort of a round while the part is small.
-const SMALL_ROUND: u64 = 64;
 
 /// A pending mass that is good enough.
 pub struct Precision {
@@ -33,8 +28,8 @@ impl Precision {
     }
 
     /// Enough bits for an ordinary chain.
-    fn first_bits(&self) -> usize {
-        ((24.0 - self.log) as usize).next_multiple_of(Narrow::BITS).max(Narrow::BITS)
+    fn first_bits(&self, tuning: &Tuning) -> usize {
+        tuning.first_bits.unwrap_or(((24.0 - self.log) as usize).next_multiple_of(Narrow::BITS).max(Narrow::BITS))
     }
 
     /// The bits to try next, if rounding is what keeps these bounds from this precision and more bits may help.
@@ -53,7 +48,7 @@ impl Precision {
 
     /// Bounds a closed chain as closely as this asks, or as can be certified. `best` follows the progress.
     pub fn bound(&self, problem: &Problem, best: &mut Option<Bounds>, budget: &Budget) -> Result<Solution, Stop> {
-        let mut bits = self.first_bits();
+        let mut bits = self.first_bits(problem.tuning);
         loop {
             let bounds = best.insert(Bounds::new(problem, bits, self.log, budget)?.0);
             budget.progress().set_pending(bounds.pending());
@@ -73,11 +68,12 @@ pub struct Reach {
     pub may_expand: bool,
 }
 
-pub struct Refiner {
+pub struct Refiner<'a> {
+    tuning: &'a Tuning,
     pub precision: Precision,
     part: Part,
     bits: usize,
-    /// How many rounds in a row have stopped growing too early.
+    /// How many successive rounds have stopped growing too early.
     misses: u32,
     /// The part's effort when it was last solved exactly.
     tried_exactly: Option<u64>,
@@ -92,10 +88,10 @@ enum Round {
     Grow(f64),
 }
 
-impl Refiner {
-    pub fn new(precision: Precision, chain: &Chain) -> Refiner {
-        let bits = precision.first_bits();
-        Refiner { precision, part: Part::new(chain), bits, misses: 0, tried_exactly: None, bounds: None }
+impl<'a> Refiner<'a> {
+    pub fn new(precision: Precision, chain: &Chain, tuning: &'a Tuning) -> Self {
+        let bits = precision.first_bits(tuning);
+        Refiner { tuning, precision, part: Part::new(chain), bits, misses: 0, tried_exactly: None, bounds: None }
     }
 
     pub fn effort(&self) -> u64 {
@@ -121,7 +117,7 @@ impl Refiner {
             }
             // The estimates miss mass that comes round again. So each miss makes the next round bolder.
             let least_effort = if self.misses == 0 { 0 } else { size >> 5u32.saturating_sub(self.misses) };
-            let most_effort = size.max(SMALL_ROUND).min(reach.effort - effort);
+            let most_effort = size.max(self.tuning.small_round).min(reach.effort - effort);
             let growth = Growth { target, least_effort, most_effort, may_expand: reach.may_expand };
             self.misses += u32::from(self.part.grow(model, &growth, budget)?);
             if self.part.effort() == effort {
@@ -131,8 +127,8 @@ impl Refiner {
     }
 
     fn solve_part(&mut self, model: &mut impl Unfold, budget: &Budget) -> Result<Round, Stop> {
-        let cut = Cut::new(&self.part, model.chain(), budget)?;
-        let problem = Problem::new(&cut.chain, Exits::new(model, cut.exits(&self.part), budget)?, budget)?;
+        let cut = Cut::new(&self.part, model.chain(), self.tuning, budget)?;
+        let problem = Problem::new(&cut.chain, Exits::new(model, cut.exits(&self.part), budget)?, self.tuning, budget)?;
         let goal = self.precision.log;
         let (bounds, masses) = Bounds::new(&problem, self.bits, goal, budget)?;
         let bounds = &*self.bounds.insert(bounds);
@@ -154,19 +150,22 @@ impl Refiner {
             // All that is left could not be certified at any number of bits.
             return Ok(Round::Done(self.precision.last_word(bounds)));
         }
-        cut.weigh(&mut self.part, &problem.plan, (&masses, bounds.evidence.log2()), budget)?;
+        cut.weigh(&mut self.part, &problem, (&masses, bounds.evidence.log2()), budget)?;
         Ok(Round::Grow(goal + (1.0 - (bounds.lost - goal).exp2()).max(0.5).log2()))
     }
 
     /// The part as it stands in exact fractions, if they are cheap.
     pub fn solve_part_exactly(&self, model: &mut impl Unfold, budget: &Budget) -> Result<Option<Solution>, Stop> {
-        let cut = Cut::new(&self.part, model.chain(), budget)?;
-        solve_if_cheap(&Problem::new(&cut.chain, Exits::new(model, cut.exits(&self.part), budget)?, budget)?, budget)
+        let cut = Cut::new(&self.part, model.chain(), self.tuning, budget)?;
+        solve_if_cheap(
+            &Problem::new(&cut.chain, Exits::new(model, cut.exits(&self.part), budget)?, self.tuning, budget)?,
+            budget,
+        )
     }
 }
 
 fn solve_if_cheap(problem: &Problem, budget: &Budget) -> Result<Option<Solution>, Stop> {
-    match problem.solve_exactly(Meter::new(budget, EXACT_ALLOWANCE)) {
+    match problem.solve_exactly(problem.tuning.exact_part_effort, budget) {
         Ok(solution) => Ok(Some(solution)),
         Err(Abort::OutOfReach) => Ok(None),
         Err(Abort::Stopped(stop)) => Err(stop),

@@ -24,7 +24,7 @@ const SMALL_PART: u64 = 20_000;
 impl<M: Unfold> Search<'_, M> {
     pub(super) fn salvage(mut self, stop: Stop) -> Solution {
         if self.is_closed && self.bounds.is_none() {
-            self.bounds = self.bound_whole(&grace(WHOLE_TIME)).ok();
+            self.bounds = self.bound_whole(&self.grace(WHOLE_TIME)).ok();
         }
         let is_good = |bounds: &Bounds| bounds.pending().log2() <= self.refiner.precision.log();
         if self.approximation.is_none() && !self.bounds.as_ref().is_some_and(is_good) {
@@ -41,7 +41,7 @@ impl<M: Unfold> Search<'_, M> {
 
     fn bound_whole(&mut self, grace: &Budget) -> Result<Bounds, Stop> {
         let goal = self.refiner.precision.log();
-        Ok(Bounds::new(&Problem::whole(self.model, grace)?, Narrow::BITS, goal, grace)?.0)
+        Ok(Bounds::new(&Problem::whole(self.model, self.tuning, grace)?, Narrow::BITS, goal, grace)?.0)
     }
 
     fn bound_part(&mut self, stop: Stop) -> Option<Solution> {
@@ -50,23 +50,18 @@ impl<M: Unfold> Search<'_, M> {
         if stop == Stop::Memory && self.refiner.effort() > 2 * effort && self.refiner.bounds.is_some() {
             return None;
         }
-        match self.refiner.refine(self.model, Reach { effort, may_expand: false }, &grace(PART_TIME)) {
-            Ok(None) => self.refiner.solve_part_exactly(self.model, &grace(EXACT_TIME)).ok()?,
+        let grace = self.grace(PART_TIME);
+        match self.refiner.refine(self.model, Reach { effort, may_expand: false }, &grace) {
+            Ok(None) => {
+                let grace = self.grace(EXACT_TIME);
+                self.refiner.solve_part_exactly(self.model, &grace).ok()?
+            }
             result => result.ok()?,
         }
     }
-}
 
-/// A budget that runs out after `time`.
-fn grace(time: Duration) -> Budget {
-    let budget = Budget::default();
-    let watched = budget.clone();
-    let timer = std::thread::Builder::new().spawn(move || {
-        std::thread::sleep(time);
-        watched.stop(Stop::Timeout);
-    });
-    if timer.is_err() {
-        budget.stop(Stop::Memory);
+    /// A budget that runs out after `time`, though the caller's has ended.
+    fn grace(&self, time: Duration) -> Budget {
+        self.budget.afresh().within(time)
     }
-    budget
 }

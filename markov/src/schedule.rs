@@ -7,11 +7,14 @@ use crate::budget::{Budget, Stop};
 use crate::chain::{Chain, NodeId, SummaryId};
 use crate::components::{Component, Components};
 use crate::plan::Plan;
+use crate::solution::Problem;
+use crate::tuning::Tuning;
 use rustc_hash::FxHashMap;
 
 pub struct Schedule<'a> {
     chain: &'a Chain,
     plan: &'a Plan,
+    tuning: &'a Tuning,
     budget: &'a Budget,
     /// By node, the edges into it that the sweep has not taken.
     waiting: Vec<u32>,
@@ -22,22 +25,33 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(chain: &'a Chain, plan: &'a Plan, budget: &'a Budget) -> Result<Self, Stop> {
+    pub fn new(problem: &'a Problem, budget: &'a Budget) -> Result<Self, Stop> {
+        let Problem { chain, plan, tuning, .. } = problem;
         let (mut waiting, mut sizes) = (vec![0; chain.node_count()], vec![0; chain.summary_count()]);
         for (node, _) in chain.nodes() {
             budget.check()?;
             sizes[chain.owner(node).index()] += 1;
             chain.successors(node).iter().for_each(|target| waiting[target.index()] += 1);
         }
-        Ok(Schedule { chain, plan, budget, waiting, sizes, swept: Vec::new(), marks: vec![0; chain.node_count()] })
+        Ok(Schedule {
+            chain,
+            plan,
+            tuning,
+            budget,
+            waiting,
+            sizes,
+            swept: Vec::new(),
+            marks: vec![0; chain.node_count()],
+        })
     }
 
     /// First the nodes that come after no cycle, and then the components of the others.
     pub fn order(&mut self, group: &Component<SummaryId>) -> Result<(&[NodeId], Components<NodeId>), Stop> {
         let chain = self.chain;
         self.swept.clear();
-        self.swept.reserve(if group.cyclic { 0 } else { self.sizes[group.members[0].index()] as usize });
-        if !group.cyclic {
+        let sweeps = self.tuning.sweeps && !group.cyclic;
+        if sweeps {
+            self.swept.reserve(self.sizes[group.members[0].index()] as usize);
             self.sweep(chain.summary(group.members[0]).entry)?;
             if self.swept.len() == self.sizes[group.members[0].index()] as usize {
                 return Ok((&self.swept, Components::default()));
@@ -50,9 +64,11 @@ impl<'a> Schedule<'a> {
         };
         let entries = group.members.iter().map(|summary| chain.summary(*summary).entry);
         let reached = entries.chain(self.swept.iter().flat_map(|node| chain.successors(*node)).copied());
-        let roots = reached.filter(|node| group.cyclic || self.waiting[node.index()] > 0);
+        let roots = reached.filter(|node| !sweeps || self.waiting[node.index()] > 0);
         let mut components = Components::find(roots, dependants, &mut self.marks, self.budget)?;
-        components.sort_by_depth(dependants, &mut self.marks, self.budget)?;
+        if self.tuning.sorts_by_depth {
+            components.sort_by_depth(dependants, &mut self.marks, self.budget)?;
+        }
         Ok((&self.swept, components))
     }
 

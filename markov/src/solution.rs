@@ -7,6 +7,7 @@ use crate::flow::{Shape, flow};
 use crate::meter::{Abort, Meter};
 use crate::plan::Plan;
 use crate::system::Arithmetic;
+use crate::tuning::Tuning;
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
 
@@ -62,6 +63,7 @@ pub struct Problem<'a> {
     pub chain: &'a Chain,
     pub plan: Plan,
     pub exits: Exits,
+    pub tuning: &'a Tuning,
 }
 
 pub struct Exits {
@@ -122,21 +124,20 @@ pub struct Tally<M> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(chain: &'a Chain, exits: Exits, budget: &Budget) -> Result<Self, Stop> {
-        Ok(Problem { chain, plan: Plan::new(chain, budget)?, exits })
+    pub fn new(chain: &'a Chain, exits: Exits, tuning: &'a Tuning, budget: &Budget) -> Result<Self, Stop> {
+        Ok(Problem { chain, plan: Plan::new(chain, budget)?, exits, tuning })
     }
 
     /// The whole of a model that is closed.
-    pub fn whole(model: &'a mut impl Unfold, budget: &Budget) -> Result<Self, Stop> {
+    pub fn whole(model: &'a mut impl Unfold, tuning: &'a Tuning, budget: &Budget) -> Result<Self, Stop> {
         let exits = model.chain().summary(Chain::ROOT).exits.iter().copied().map(Some).collect();
         let exits = Exits::new(model, exits, budget)?;
-        Problem::new(model.chain(), exits, budget)
+        Problem::new(model.chain(), exits, tuning, budget)
     }
 
-    pub fn solve_exactly(&self, meter: Meter) -> Result<Solution, Abort> {
-        let budget = meter.budget;
-        let mut exact = Exact::new(meter);
-        let (masses, shape) = flow(self.chain, &self.plan, &mut exact, budget)?;
+    pub fn solve_exactly(&self, allowance: usize, budget: &Budget) -> Result<Solution, Abort> {
+        let mut exact = Exact::new(Meter::new(budget, self.tuning, allowance));
+        let (masses, shape) = flow(self, &mut exact, budget)?;
         let Tally { rows, rejected, pending } = self.exits.tally(&masses, |sum, mass| exact.add(sum, mass))?;
         let mut diverges = Fraction::default();
         if shape.may_diverge() {

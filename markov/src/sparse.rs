@@ -112,7 +112,7 @@ pub struct Ordering {
 impl Ordering {
     /// Approximate minimum degree, for a matrix with entries at these positions.
     pub fn new(size: usize, entries: impl Iterator<Item = (u32, u32)> + Clone, meter: &Meter) -> Result<Self, Abort> {
-        if size <= 4 {
+        if size <= meter.tuning.unordered {
             return Ok(Ordering { places: (0..size as u32).collect(), fill: size, operations: size, width: size });
         }
         let diagonal = (0..size as u32).map(|unknown| (unknown, unknown));

@@ -1,19 +1,224 @@
 //! The solver's switches and thresholds.
 
+use crate::exact::{MOST_BASES, PRIME_BITS};
+use dashu::integer::Word;
 use fastrand::Rng;
 
-/// No setting changes an answer.
-#[derive(Clone, Debug, Default)]
-pub struct Tuning {}
+/// Which shortcuts the solver takes, and from what size on. The default is the fast one; the others are for tests.
+///
+/// No setting changes an exact answer, or makes a bound wrong. One may decide whether an answer is exact or bounded:
+/// under [`Goal::Exact`](crate::Goal::Exact), only if the equations are nonlinear.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    // Unfolding.
+    pub(crate) limits: Limits,
+    /// As long as the precision has not been reached either, closing goes on up to this many times the limits.
+    pub(crate) overtime: usize,
+    /// The limits are looked at after each stretch of this much effort.
+    pub(crate) stretch: u64,
+    /// While a chain is being closed, one part in so many of the effort goes to its heaviest nodes. So a stop finds
+    /// the part that matters most explored, wherever the walk has got to.
+    pub(crate) heaviest_share: u64,
+    /// The same, past the limits.
+    pub(crate) overtime_share: u64,
+    /// The effort of a round of growth while a part is small.
+    pub(crate) small_round: u64,
+    /// A part's answer is given in exact fractions if they take no more effort than this.
+    pub(crate) exact_part_effort: usize,
+    /// A step to a new call hands it its place in the queue.
+    pub(crate) hands_over: bool,
+    /// So many successors in the order of their making are not written out.
+    pub(crate) shared_list: usize,
+
+    // The flow of mass.
+    /// The nodes that come after no cycle are ordered without a search for components.
+    pub(crate) sweeps: bool,
+    pub(crate) sorts_by_depth: bool,
+    /// Weights and the masses of exits are dropped after their last use.
+    pub(crate) frees_early: bool,
+
+    // Fractions.
+    /// How many factors of denominators are kept as exponents.
+    pub(crate) bases: usize,
+    /// New bases are split off by trial division up to here. What is left of a word is a base as it stands.
+    pub(crate) trial_limit: Word,
+    /// Denominators that differ by a word are brought together in place.
+    pub(crate) widens_by_words: bool,
+    /// The last denominator that was multiplied out is kept.
+    pub(crate) keeps_denominator: bool,
+    /// Above this many words in the shorter factor, the library's multiplication beats the schoolbook's.
+    pub(crate) schoolbook_words: usize,
+    /// Whether a mass is cancelled before it is passed on.
+    pub(crate) cancels: When,
+
+    // Linear components.
+    /// The first pass keeps denominators within so many bits, so that Dixon's method can still work in words.
+    pub(crate) first_pass_bits: usize,
+    /// A row with more entries is slow to update.
+    pub(crate) long_row: usize,
+    pub(crate) splits_rows: When,
+    /// So few unknowns are taken in the order in which they come.
+    pub(crate) unordered: usize,
+    /// So few unknowns are eliminated without a look at Dixon's method.
+    pub(crate) few_unknowns: usize,
+    pub(crate) dixon: When,
+    /// Of the first primes that it tries: [`PRIME_BITS`], or at most 16.
+    pub(crate) prime_bits: u32,
+    /// How many primes it works with. By default that depends on the cost and on the threads.
+    pub(crate) lanes: Option<usize>,
+    /// An equation whose coefficients add up to at most so many bits has its residual in a word.
+    pub(crate) residual_bits: usize,
+    /// It first looks for an answer of so many bits more than a sixteenth of the bound.
+    pub(crate) early_answer_bits: usize,
+
+    // Bounds.
+    /// The width of the first floats. By default that depends on the precision.
+    pub(crate) first_bits: Option<usize>,
+    /// Floats of 64 and 128 bits are machine integers.
+    pub(crate) fixed_floats: bool,
+    /// Whether a lower bound is sought by iteration before a matrix is factored.
+    pub(crate) iterates: When,
+    /// Upper bounds are left out where the lower ones leave little open.
+    pub(crate) spares_upper_bounds: bool,
+}
+
+/// When a method is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum When {
+    Never,
+    WorthIt,
+    Always,
+}
+
+impl When {
+    #[inline]
+    pub fn holds(self, is_worth_it: impl FnOnce() -> bool) -> bool {
+        if self == When::WorthIt { is_worth_it() } else { self == When::Always }
+    }
+}
+
+/// How far a chain is unfolded in the hope that it closes, even if its answer is known to the precision.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub nodes: usize,
+    pub edges: usize,
+    pub work: u64,
+    /// After a `Step` that took more work, its run is followed only if its mass matters.
+    pub step: u64,
+}
+
+impl Limits {
+    pub const NONE: Limits = Limits { nodes: usize::MAX, edges: usize::MAX, work: u64::MAX, step: u64::MAX };
+}
+
+impl Default for Tuning {
+    fn default() -> Tuning {
+        Tuning {
+            limits: Limits { nodes: 1 << 20, edges: 1 << 23, work: 1 << 27, step: 1 << 23 },
+            overtime: 8,
+            stretch: 1 << 16,
+            heaviest_share: 128,
+            overtime_share: 8,
+            small_round: 64,
+            exact_part_effort: 1 << 25,
+            hands_over: true,
+            shared_list: 16,
+            sweeps: true,
+            sorts_by_depth: true,
+            frees_early: true,
+            bases: MOST_BASES,
+            trial_limit: 256,
+            widens_by_words: true,
+            keeps_denominator: true,
+            schoolbook_words: 24,
+            cancels: When::WorthIt,
+            first_pass_bits: 48,
+            long_row: 32,
+            splits_rows: When::WorthIt,
+            unordered: 4,
+            few_unknowns: 6,
+            dixon: When::WorthIt,
+            prime_bits: PRIME_BITS,
+            lanes: None,
+            residual_bits: 62,
+            early_answer_bits: 64,
+            first_bits: None,
+            fixed_floats: true,
+            iterates: When::WorthIt,
+            spares_upper_bounds: true,
+        }
+    }
+}
 
 impl Tuning {
-    /// Every shortcut off.
+    /// Every shortcut off: fractions in lowest terms, elimination, and floats of any width.
     pub fn plain() -> Tuning {
-        Tuning {}
+        Tuning {
+            hands_over: false,
+            shared_list: usize::MAX,
+            sweeps: false,
+            sorts_by_depth: false,
+            frees_early: false,
+            bases: 0,
+            widens_by_words: false,
+            keeps_denominator: false,
+            schoolbook_words: 0,
+            cancels: When::Always,
+            first_pass_bits: 0,
+            splits_rows: When::Never,
+            unordered: usize::MAX,
+            dixon: When::Never,
+            fixed_floats: false,
+            iterates: When::Never,
+            spares_upper_bounds: false,
+            ..Tuning::default()
+        }
     }
 
-    /// Some shortcuts off, and thresholds so low that small programs cross them.
-    pub fn random(_: &mut Rng) -> Tuning {
-        Tuning {}
+    /// Some shortcuts off, and thresholds so low that chains of a few nodes cross them.
+    ///
+    /// With half of these, [`Goal::Default`](crate::Goal::Default) soon gives up on closing a chain, and bounds it.
+    pub fn random(rng: &mut Rng) -> Tuning {
+        fn one_of<T: Copy, const N: usize>(rng: &mut Rng, choices: [T; N]) -> T {
+            choices[rng.usize(..N)]
+        }
+        let mostly = |rng: &mut Rng| rng.u8(..4) > 0;
+        let when = |rng: &mut Rng| one_of(rng, [When::Never, When::WorthIt, When::Always, When::Always]);
+        let usual = Tuning::default();
+        let low = Limits { nodes: rng.usize(1..12), edges: rng.usize(1..60), work: 1 << 12, step: 1 << rng.u8(..12) };
+        Tuning {
+            limits: one_of(rng, [low, usual.limits]),
+            overtime: rng.usize(1..4),
+            stretch: one_of(rng, [1, 4, 32]),
+            heaviest_share: one_of(rng, [2, 8, usual.heaviest_share]),
+            overtime_share: one_of(rng, [1, usual.overtime_share]),
+            small_round: one_of(rng, [1, 4, usual.small_round]),
+            exact_part_effort: one_of(rng, [0, 0, 2000, usual.exact_part_effort]),
+            hands_over: mostly(rng),
+            shared_list: one_of(rng, [1, 2, 3, usize::MAX]),
+            sweeps: mostly(rng),
+            sorts_by_depth: mostly(rng),
+            frees_early: mostly(rng),
+            bases: one_of(rng, [0, 1, 2, 4, MOST_BASES, MOST_BASES]),
+            trial_limit: one_of(rng, [2, 3, 4, 8, usual.trial_limit]),
+            widens_by_words: mostly(rng),
+            keeps_denominator: mostly(rng),
+            schoolbook_words: one_of(rng, [0, 1, 2, usual.schoolbook_words]),
+            cancels: one_of(rng, [When::Never, When::WorthIt, When::WorthIt, When::Always]),
+            first_pass_bits: one_of(rng, [0, 0, 6, usual.first_pass_bits]),
+            long_row: one_of(rng, [2, 4, usual.long_row]),
+            splits_rows: when(rng),
+            unordered: one_of(rng, [1, 1, usual.unordered, usize::MAX]),
+            few_unknowns: rng.usize(..3),
+            dixon: when(rng),
+            prime_bits: one_of(rng, [5, 6, 8, 16, PRIME_BITS, PRIME_BITS]),
+            lanes: one_of(rng, [None, Some(1), Some(2), Some(3)]),
+            residual_bits: one_of(rng, [0, 4, usual.residual_bits, usual.residual_bits]),
+            early_answer_bits: one_of(rng, [1, 1, 4, usual.early_answer_bits, usize::MAX]),
+            first_bits: one_of(rng, [None, None, Some(8), Some(12), Some(128)]),
+            fixed_floats: mostly(rng),
+            iterates: one_of(rng, [When::Never, When::WorthIt, When::Always]),
+            spares_upper_bounds: rng.bool(),
+        }
     }
 }

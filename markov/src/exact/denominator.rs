@@ -4,15 +4,12 @@ use crate::meter::{Abort, Meter, words};
 use dashu::integer::{UBig, Word};
 use std::rc::Rc;
 
-const BASES: usize = 16;
-
-/// New bases are split off by trial division up to here. What is left of a word is a base as it stands.
-const TRIAL_LIMIT: Word = 256;
+pub const MOST_BASES: usize = 16;
 
 /// A product of powers of the [`Bases`], times whatever they do not divide.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Denominator {
-    exponents: [u32; BASES],
+    exponents: [u32; MOST_BASES],
     rest: Option<Rc<UBig>>,
 }
 
@@ -30,7 +27,7 @@ impl Denominator {
     /// A quick test, which says no wherever there is a rest.
     #[inline]
     pub fn is_product(&self, a: &Denominator, b: &Denominator) -> bool {
-        let differences = (0..BASES).map(|i| self.exponents[i] ^ (a.exponents[i] + b.exponents[i]));
+        let differences = (0..MOST_BASES).map(|i| self.exponents[i] ^ (a.exponents[i] + b.exponents[i]));
         differences.fold(0, |all, bits| all | bits) == 0 && self.rest.is_none() && a.rest.is_none() && b.rest.is_none()
     }
 
@@ -52,14 +49,14 @@ pub struct Bases(Vec<Word>);
 impl Bases {
     pub fn factor(&mut self, mut value: UBig, meter: &Meter) -> Result<Denominator, Abort> {
         let mut denominator = Denominator::default();
-        let mut untried = 2;
-        for place in 0..BASES {
+        let (mut untried, trial_limit) = (2, meter.tuning.trial_limit);
+        for place in 0..meter.tuning.bases {
             if value.is_one() {
                 break;
             }
             if place == self.0.len() {
-                meter.spend(TRIAL_LIMIT as usize * words(&value))?;
-                let small = (untried..TRIAL_LIMIT).find(|divisor| &value % divisor == 0);
+                meter.spend(trial_limit as usize * words(&value))?;
+                let small = (untried..trial_limit).find(|divisor| &value % divisor == 0);
                 let Some(base) = small.or_else(|| Word::try_from(&value).ok()) else { break };
                 untried = base;
                 self.0.push(base);
@@ -133,7 +130,7 @@ impl Bases {
         for (&base, exponent) in self.0.iter().zip(&mut denominator.exponents).filter(|(_, exponent)| **exponent > 0) {
             *exponent -= remove(numerator, base, *exponent, meter)?;
             // A base from trial division is prime, and so is one that no such division could split.
-            coprime &= *exponent == 0 || base < TRIAL_LIMIT * TRIAL_LIMIT;
+            coprime &= *exponent == 0 || base < meter.tuning.trial_limit.pow(2);
         }
         if let Some(rest) = &denominator.rest {
             let common = meter.gcd(numerator, rest)?;

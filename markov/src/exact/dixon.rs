@@ -12,7 +12,7 @@ use crate::meter::{Abort, Meter, words};
 use crate::sparse::{Algebra, Factors, Lists, Matrix, Ordering};
 use dashu::base::{BitTest, EstimatedLog2, RemEuclid};
 use dashu::integer::{IBig, UBig};
-use rayon::prelude::*;
+use std::sync::Mutex;
 
 /// From this cost on, several cores each find their share of the digits, in a base of their own.
 const WORTH_SHARING: f64 = 2e6;
@@ -81,20 +81,22 @@ impl<'a> Dixon<'a> {
 
     /// The source's row once no unknown is left.
     pub fn solve(&self, meter: &Meter) -> Result<Row, Abort> {
-        let (cost, budget) = (self.cost(), meter.budget);
+        let (cost, budget, tuning) = (self.cost(), meter.budget, meter.tuning);
         meter.spend(cost as usize)?;
-        let lanes = if cost < WORTH_SHARING { 1 } else { rayon::current_num_threads().min(MOST_LANES) };
-        let start = |lane| self.start(Modulus::candidates().skip(lane).step_by(lanes), &Meter::unlimited(budget));
-        let mut lifters = each((0..lanes).collect(), start)?;
+        let paid = || Meter::unlimited(budget, tuning);
+        let count =
+            tuning.lanes.unwrap_or_else(|| if cost < WORTH_SHARING { 1 } else { budget.threads().min(MOST_LANES) });
+        let start = |lane| self.start(Modulus::candidates(tuning.prime_bits).skip(lane).step_by(count), &paid());
+        let mut lanes = budget.in_parallel(count, start).into_iter().collect::<Result<Vec<_>, _>>()?;
         // Most answers are far shorter than their bound, and are certain long before twice its length.
-        let mut answer_bits = self.bound_bits / 16 + 64;
+        let mut answer_bits = tuning.early_answer_bits.saturating_add(self.bound_bits / 16).min(self.bound_bits);
         loop {
-            let length = Expansion::length_for(self.bound_bits + answer_bits + 2, lanes);
-            each(lifters.iter_mut().collect(), |lifter| lifter.extend(length, &Meter::unlimited(budget)))?;
-            let expansions: Vec<_> = lifters.iter().map(|lifter| &lifter.expansion).collect();
-            if let Some(mut row) =
-                reconstruct(&expansions, answer_bits.min(self.bound_bits), &Meter::unlimited(budget))?
-            {
+            let length = Expansion::length_for(self.bound_bits + answer_bits + 2, count, tuning);
+            let shared: Vec<_> = lanes.iter_mut().map(Mutex::new).collect();
+            let extend = |lane: usize| shared[lane].lock().expect("one thread has each lane").extend(length, &paid());
+            budget.in_parallel(count, extend).into_iter().collect::<Result<(), _>>()?;
+            let expansions: Vec<_> = lanes.iter().map(|lane| &lane.expansion).collect();
+            if let Some(mut row) = reconstruct(&expansions, answer_bits, &paid())? {
                 row.denominator = meter.product(&row.denominator, self.source_denominator)?;
                 return Ok(row);
             }
@@ -104,20 +106,20 @@ impl<'a> Dixon<'a> {
     }
 
     /// With the first of the moduli that divides no pivot.
-    fn start(&self, moduli: impl Iterator<Item = Modulus>, meter: &Meter) -> Result<Lifter<'_>, Abort> {
+    fn start(&self, moduli: impl Iterator<Item = Modulus>, meter: &Meter) -> Result<Lane<'_>, Abort> {
         for modulus in moduli {
             let matrix = self.matrix(0..self.size, |entry| modulus.scaled_residue(entry));
             let invert =
                 |j, loops: &u64| modulus.invert(modulus.difference(modulus.scaled_residue(&self.diagonal[j]), *loops));
             if let Some(factors) = Factors::new(&modulus, &matrix, invert, meter)? {
                 let all = 0..self.inputs.count();
-                return Ok(Lifter {
+                return Ok(Lane {
                     equations: self,
                     modulus,
                     factors,
                     output_rows: self.matrix(self.size..all.end, |entry| modulus.scaled_residue(entry)),
                     word_rows: self.matrix(all.clone(), |entry| u64::try_from(entry).unwrap_or(0)),
-                    residuals: all.clone().map(|j| self.first_residual(j)).collect(),
+                    residuals: all.clone().map(|j| self.first_residual(j, meter.tuning.residual_bits)).collect(),
                     digit: vec![0; all.end],
                     expansion: Expansion {
                         base: modulus.value,
@@ -140,19 +142,14 @@ impl<'a> Dixon<'a> {
     }
 
     /// No residual ever exceeds the sum of its equation's coefficients.
-    fn first_residual(&self, j: usize) -> Residual {
+    fn first_residual(&self, j: usize, short_bits: usize) -> Residual {
         let (constant, diagonal) = (&self.constants[j], &self.diagonal[j]);
         let total = self.inputs.get(j).iter().fold(constant + diagonal, |total, (_, entry)| total + *entry);
         match (i64::try_from(constant), u64::try_from(diagonal)) {
-            (Ok(value), Ok(diagonal)) if total.bit_len() <= 62 => Residual::Short { value, diagonal },
+            (Ok(value), Ok(diagonal)) if total.bit_len() <= short_bits => Residual::Short { value, diagonal },
             _ => Residual::Long(constant.clone().into()),
         }
     }
-}
-
-/// Does the work for each item, on a core of its own if there are several.
-fn each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> Result<R, Abort> + Send + Sync) -> Result<Vec<R>, Abort> {
-    if items.len() == 1 { items.into_iter().map(work).collect() } else { items.into_par_iter().map(work).collect() }
 }
 
 /// An upper bound on the logarithm of a row's Euclidean length.
@@ -168,7 +165,8 @@ enum Residual {
     Long(IBig),
 }
 
-struct Lifter<'a> {
+/// The search for digits in one base.
+struct Lane<'a> {
     equations: &'a Dixon<'a>,
     modulus: Modulus,
     factors: Factors<u64>,
@@ -180,7 +178,7 @@ struct Lifter<'a> {
     expansion: Expansion,
 }
 
-impl Lifter<'_> {
+impl Lane<'_> {
     fn extend(&mut self, length: usize, meter: &Meter) -> Result<(), Abort> {
         (self.expansion.length..length).try_for_each(|_| self.next_digit(meter))
     }

@@ -4,16 +4,11 @@
 //! merges stretches of about equal length, so only the last few steps handle long numbers.
 
 use crate::meter::{Abort, Meter, words};
+use crate::tuning::Tuning;
 use dashu::base::BitTest;
 use dashu::integer::UBig;
 use smallvec::SmallVec;
 use std::mem::take;
-
-/// A row with more entries is slow to update.
-const LONG_ROW: usize = 32;
-
-/// The first pass keeps denominators within so many bits, so that lifting can still work in words.
-const EASY_BITS: usize = 48;
 
 /// An unknown or an output. The outputs sort last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -138,17 +133,18 @@ impl Graph {
     pub fn eliminate_easy(&mut self, meter: &Meter) -> Result<(), Abort> {
         loop {
             let before = self.unknowns.len();
-            self.eliminate_where(Graph::is_easy, meter)?;
+            self.eliminate_where(|graph, unknown| graph.is_easy(unknown, meter.tuning), meter)?;
             if 8 * self.unknowns.len() >= 7 * before {
                 return Ok(());
             }
         }
     }
 
-    fn is_easy(&self, unknown: usize) -> bool {
+    fn is_easy(&self, unknown: usize, tuning: &Tuning) -> bool {
         let (row, predecessors) = (&self.rows[unknown], &self.predecessors[unknown]);
         let stays_small = |before: &Row| {
-            before.entries.len() <= LONG_ROW && before.denominator.bit_len() + row.denominator.bit_len() <= EASY_BITS
+            before.entries.len() <= tuning.long_row
+                && before.denominator.bit_len() + row.denominator.bit_len() <= tuning.first_pass_bits
         };
         let (ins, outs) = (predecessors.len(), row.unknowns().count());
         ins * outs <= ins + outs && predecessors.iter().all(|before| stays_small(self.row(*before)))
@@ -156,7 +152,7 @@ impl Graph {
 
     /// Eliminates every unknown, and gives what is left of the source.
     pub fn eliminate_all(mut self, meter: &Meter) -> Result<Row, Abort> {
-        self.split_long_rows();
+        self.split_long_rows(meter.tuning);
         let mut limit = 64.0;
         while !self.unknowns.is_empty() {
             self.eliminate_where(|graph, unknown| graph.cost(unknown) <= limit, meter)?;
@@ -175,12 +171,12 @@ impl Graph {
     }
 
     /// Turns each row that is far longer than the others into a tree, whose parts can be updated one by one.
-    fn split_long_rows(&mut self) {
+    fn split_long_rows(&mut self, tuning: &Tuning) {
         let entries: usize = self.rows.iter().map(|row| row.unknowns().count()).sum();
-        let long = LONG_ROW.max(8 * entries / self.unknowns.len().max(1));
+        let long = tuning.long_row.max(8 * entries / self.unknowns.len().max(1));
         let before = self.rows.len();
         for index in 0..before {
-            if self.rows[index].unknowns().count() > long {
+            if tuning.splits_rows.holds(|| self.rows[index].unknowns().count() > long) {
                 let mut entries = take(&mut self.rows[index].entries);
                 while entries.len() > 2 {
                     entries = entries.chunks(2).map(|pair| (self.add_branch(pair), UBig::ONE)).collect();

@@ -1,4 +1,4 @@
-//! Solves a linear component exactly, by whichever of elimination and lifting is cheaper for its shape.
+//! Solves a linear component exactly, by whichever of elimination and Dixon's method is cheaper for its shape.
 
 use super::dixon::Dixon;
 use super::elimination::{Graph, Row, Target};
@@ -6,10 +6,8 @@ use super::{Exact, Fraction};
 use crate::budget::Stop;
 use crate::meter::{Abort, Meter};
 use crate::system::System;
+use crate::tuning::When;
 use dashu::integer::UBig;
-
-/// So few unknowns are eliminated without looking further.
-const FEW: usize = 6;
 
 impl Exact<'_> {
     pub(super) fn solve_linear(&mut self, system: &System<Fraction>) -> Result<Vec<Fraction>, Abort> {
@@ -43,9 +41,9 @@ impl Exact<'_> {
 /// The source's row once no unknown is left.
 fn outflow(mut graph: Graph, outputs: usize, meter: &Meter) -> Result<Row, Abort> {
     graph.eliminate_easy(meter)?;
-    if graph.unknowns().len() > FEW {
+    if meter.tuning.dixon != When::Never && graph.unknowns().len() > meter.tuning.few_unknowns {
         let dixon = Dixon::new(&graph, outputs, meter)?;
-        if dixon.cost() < dixon.cost_of_elimination() {
+        if meter.tuning.dixon.holds(|| dixon.cost() < dixon.cost_of_elimination()) {
             return dixon.solve(meter);
         }
     }

@@ -18,8 +18,8 @@ use dashu::integer::{UBig, Word};
 use dashu::rational::{RBig, Relaxed};
 use denominator::{Bases, Denominator};
 
-/// Above this many words in the shorter factor, the library's multiplication beats the schoolbook's.
-const SCHOOLBOOK_LIMIT: usize = 24;
+pub use denominator::MOST_BASES;
+pub use modulus::PRIME_BITS;
 
 /// A rational that is not negative, and not always in lowest terms.
 #[derive(Clone, Debug, Default)]
@@ -44,7 +44,7 @@ pub struct Exact<'a> {
     meter: Meter<'a>,
     bases: Bases,
     scratch: Vec<Word>,
-    /// The last denominator that was multiplied out. The rows of an answer mostly share one.
+    /// The last denominator that was multiplied out. The outcomes of an answer mostly share one.
     last_value: (Denominator, UBig),
 }
 
@@ -89,7 +89,7 @@ impl<'a> Exact<'a> {
     }
 
     fn value(&mut self, denominator: &Denominator) -> Result<UBig, Abort> {
-        if self.last_value.0 != *denominator {
+        if self.last_value.0 != *denominator || !self.meter.tuning.keeps_denominator {
             self.last_value = (denominator.clone(), self.bases.value(denominator, &self.meter)?);
         }
         Ok(self.last_value.1.clone())
@@ -121,7 +121,9 @@ impl<'a> Exact<'a> {
         (long, short): (&[Word], &[Word]),
         denominator: &Denominator,
     ) -> Result<(), Abort> {
-        let Some((for_sum, for_term)) = self.bases.widen_by_words(&mut sum.denominator, denominator) else {
+        let by_words =
+            self.meter.tuning.widens_by_words.then(|| self.bases.widen_by_words(&mut sum.denominator, denominator));
+        let Some((for_sum, for_term)) = by_words.flatten() else {
             return self.add_far_unlike(sum, (long, short), denominator);
         };
         if for_sum != 1 {
@@ -158,7 +160,7 @@ impl<'a> Exact<'a> {
     fn try_cancel(&mut self, fraction: &mut Fraction) -> Result<(), Abort> {
         let (mut numerator, mut denominator) = (fraction.numerator(), fraction.denominator.clone());
         self.bases.cancel(&mut numerator, &mut denominator, &self.meter)?;
-        if 4 * words(&numerator) < 3 * fraction.numerator.len() {
+        if self.meter.tuning.cancels.holds(|| 4 * words(&numerator) < 3 * fraction.numerator.len()) {
             *fraction = Fraction::new(&numerator, denominator);
         }
         fraction.cancelled_at = fraction.numerator.len() as u32;
@@ -200,7 +202,12 @@ impl Arithmetic for Exact<'_> {
         if mass.denominator.is_too_large() {
             return Err(Stop::Memory.into());
         }
-        if mass.numerator.len() >= 2 * mass.cancelled_at as usize + 4 { self.try_cancel(mass) } else { Ok(()) }
+        let has_doubled = || mass.numerator.len() >= 2 * mass.cancelled_at as usize + 4;
+        if self.meter.tuning.cancels.holds(has_doubled) && !Exact::is_zero(mass) {
+            self.try_cancel(mass)
+        } else {
+            Ok(())
+        }
     }
 
     fn solve(&mut self, system: &System<Fraction>) -> Result<Vec<Fraction>, Abort> {
@@ -217,7 +224,7 @@ fn by_length<'w>(a: &'w [Word], b: &'w [Word]) -> (&'w [Word], &'w [Word]) {
 #[inline(always)]
 fn multiply_into(sum: &mut Vec<Word>, a: &[Word], b: &[Word], meter: &Meter) -> Result<(), Abort> {
     let (long, short) = by_length(a, b);
-    if short.len() > SCHOOLBOOK_LIMIT {
+    if short.len() > meter.tuning.schoolbook_words {
         return multiply_long_into(sum, long, short, meter);
     }
     meter.spend(long.len() * short.len() + 8)?;

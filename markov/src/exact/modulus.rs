@@ -4,8 +4,8 @@ use crate::sparse::Algebra;
 use dashu::integer::UBig;
 
 /// So short that [`BATCH`] products can be added up before one reduction.
-pub const BITS: u32 = 58;
-const BATCH: usize = 1 << (64 - BITS);
+pub const PRIME_BITS: u32 = 58;
+const BATCH: usize = 1 << (64 - PRIME_BITS);
 
 /// An odd modulus. A product is divided by 2⁶⁴, so one factor of each must be [`Self::scaled`] by that.
 #[derive(Clone, Copy)]
@@ -18,10 +18,13 @@ pub struct Modulus {
 }
 
 impl Modulus {
-    /// Probable primes, from the largest down. No result rests on their being prime: each inverse is checked.
-    pub fn candidates() -> impl Iterator<Item = Modulus> {
-        let odd = (1..).map(|step| Modulus::new((1 << BITS) + 1 - 2 * step));
-        odd.filter(|modulus| modulus.invert(modulus.scaled(3)).is_some())
+    /// Probable primes of so many bits, from the largest down, and then those of full length. No result rests on
+    /// their being prime: each inverse is checked. Up to 16 bits, only primes pass.
+    pub fn candidates(bits: u32) -> impl Iterator<Item = Modulus> {
+        let odd = |bits: u32| (1u64 << (bits - 2)..1 << (bits - 1)).rev().map(|half| Modulus::new(2 * half + 1));
+        let passes =
+            |modulus: &Modulus| [2, 3, 5, 7, 13].iter().all(|base| modulus.invert(modulus.scaled(*base)).is_some());
+        odd(bits).chain(odd(PRIME_BITS)).filter(passes)
     }
 
     fn new(value: u64) -> Modulus {
@@ -41,7 +44,7 @@ impl Modulus {
     /// The scaled inverse of a scaled residue, by Fermat's little theorem.
     pub fn invert(&self, residue: u64) -> Option<u64> {
         let mut power = self.one();
-        for bit in (0..BITS).rev() {
+        for bit in (0..PRIME_BITS).rev() {
             power = self.product(&power, &power);
             if (self.value - 2) >> bit & 1 == 1 {
                 power = self.product(&power, &residue);

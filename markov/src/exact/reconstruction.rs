@@ -1,8 +1,8 @@
 //! From the first digits of fractions, in one base or several, back to the fractions.
 
 use super::elimination::{Row, Target};
-use super::modulus;
 use crate::meter::{Abort, Meter, words};
+use crate::tuning::Tuning;
 use dashu::base::{BitTest, DivRem, ExtendedGcd, RemEuclid};
 use dashu::integer::{IBig, UBig};
 
@@ -16,8 +16,8 @@ pub struct Expansion {
 
 impl Expansion {
     /// The length at which so many expansions together have a modulus above `2^bits`.
-    pub fn length_for(bits: usize, count: usize) -> usize {
-        bits.div_ceil((modulus::BITS as usize - 1) * count)
+    pub fn length_for(bits: usize, count: usize, tuning: &Tuning) -> usize {
+        bits.div_ceil((tuning.prime_bits as usize - 1) * count)
     }
 
     fn residue(&self, output: usize, meter: &Meter) -> Result<UBig, Abort> {
@@ -49,7 +49,7 @@ pub fn reconstruct(expansions: &[&Expansion], bits: usize, meter: &Meter) -> Res
         let mut numerator = times(&row.denominator)?;
         if numerator.bit_len() > bits {
             // The first digits are enough to find the fraction. All of them are used to check it.
-            let enough = length.min(Expansion::length_for(2 * bits + 2, expansions.len()));
+            let enough = length.min(Expansion::length_for(2 * bits + 2, expansions.len(), meter.tuning));
             let factor = small_denominator(&numerator, joint_modulus(expansions, enough, meter)?, bits, meter)?;
             for number in row.entries.iter_mut().map(|(_, entry)| entry).chain([&mut row.denominator]) {
                 *number = meter.product(number, &factor)?;

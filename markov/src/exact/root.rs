@@ -38,10 +38,11 @@ impl Algebra for Rationals {
 
 impl Exact<'_> {
     pub(super) fn find_rational_root(&mut self, system: &System<Fraction>) -> Result<Vec<Fraction>, Abort> {
-        let meter = Meter::new(self.meter.budget, ALLOWANCE);
+        let meter = Meter::new(self.meter.budget, self.meter.tuning, ALLOWANCE);
         let equations = Equations::new(system, |mass| self.reduce(mass), &meter)?;
         let longest = equations.coefficients().map(|value| words(value.denominator())).max().unwrap_or(1);
-        let mut root = guess_root::<Narrow>(&equations, Narrow::BITS, &meter)?;
+        let guess_short = if meter.tuning.fixed_floats { guess_root::<Narrow> } else { guess_root::<Dyadic> };
+        let mut root = guess_short(&equations, Narrow::BITS, &meter)?;
         if root.is_none() && longest <= LONGEST {
             root = guess_root::<Dyadic>(&equations, 256 + 256 * longest, &meter)?;
         }

@@ -4,6 +4,7 @@ use super::{WORK_PER_NODE, report_progress};
 use crate::budget::Budget;
 use crate::budget::Halt;
 use crate::chain::{Chain, Node, NodeId, SummaryId, Unfold};
+use crate::tuning::{Limits, Tuning};
 use std::collections::VecDeque;
 
 /// Why a [`Closer`] has handed back control.
@@ -12,8 +13,8 @@ pub enum Pause {
     Closed,
     /// It has made the effort that it was asked for.
     Spent,
-    /// This node comes after a long `Step`, and its row may have no end. It is the next to be expanded.
-    LongRow(NodeId),
+    /// This node comes after a long `Step`, and its run of steps may have no end. It is the next to be expanded.
+    LongRun(NodeId),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -82,10 +83,21 @@ pub struct Closer {
     /// What is left of the list of callers that is being expanded again.
     next_caller: u32,
     /// The work of its own expansions.
-    pub work: u64,
+    work: u64,
+    hands_over: bool,
 }
 
 impl Closer {
+    pub fn new(tuning: &Tuning) -> Closer {
+        Closer { hands_over: tuning.hands_over, ..Closer::default() }
+    }
+
+    /// How many times over the limits have been reached.
+    pub fn excess(&self, chain: &Chain, limits: &Limits) -> usize {
+        let size = (chain.node_count() / limits.nodes).max(chain.edge_capacity() / limits.edges);
+        size.max((self.work / limits.work) as usize)
+    }
+
     /// A measure of the time that the chain has taken so far, in nodes.
     pub fn effort(&self, chain: &Chain) -> u64 {
         (chain.node_count() + chain.edge_capacity() / 16) as u64 + self.work / WORK_PER_NODE
@@ -114,7 +126,7 @@ impl Closer {
             self.work += work;
             report_progress(chain, budget);
             if let Some(step) = expanded.filter(|node| work > long_step && chain.node(*node) == Node::Step) {
-                return Ok(Pause::LongRow(chain.successors(step)[0]));
+                return Ok(Pause::LongRun(chain.successors(step)[0]));
             }
         }
     }
@@ -152,7 +164,7 @@ impl Closer {
         let is_new_call = |next: NodeId| next.index() >= self.noted && matches!(chain.node(next), Node::Call(_));
         match (chain.node(node), chain.successors(node)) {
             (Node::Call(_), _) => {}
-            (Node::Step, &[call]) if is_new_call(call) => self.agenda.hand_over(call),
+            (Node::Step, &[call]) if self.hands_over && is_new_call(call) => self.agenda.hand_over(call),
             _ => self.agenda.advance(),
         }
     }

@@ -4,8 +4,9 @@ use super::part::Part;
 use crate::budget::{Budget, Stop};
 use crate::chain::{Chain, Node, NodeId, SummaryId};
 use crate::meter::{Abort, Meter};
-use crate::plan::Plan;
 use crate::rounded::{Calls, Direction, Narrow, Rounding};
+use crate::solution::Problem;
+use crate::tuning::Tuning;
 use rustc_hash::FxHashMap;
 
 /// Its first nodes are the part's members, in order. A member on the frontier is a `Step` to the extra exit.
@@ -16,8 +17,8 @@ pub struct Cut {
 }
 
 impl Cut {
-    pub fn new(part: &Part, whole: &Chain, budget: &Budget) -> Result<Cut, Stop> {
-        let mut cut = Cut { chain: Chain::default(), pending: Vec::new() };
+    pub fn new(part: &Part, whole: &Chain, tuning: &Tuning, budget: &Budget) -> Result<Cut, Stop> {
+        let mut cut = Cut { chain: Chain::new(tuning), pending: Vec::new() };
         cut.add_members(part, whole, budget)?;
         cut.add_pending_exits(part, whole);
         let mut targets = Vec::new();
@@ -93,12 +94,13 @@ impl Cut {
     pub fn weigh(
         &self,
         part: &mut Part,
-        plan: &Plan,
+        problem: &Problem,
         (masses, log_evidence): (&[Narrow], f64),
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let (rounding, meter) = (&Rounding::new(Direction::Down, Narrow::BITS), &Meter::unlimited(budget));
-        let calls = Calls { chain: &self.chain, plan, masses, rounding, meter };
+        let (rounding, meter) =
+            (&Rounding::new(Direction::Down, Narrow::BITS), &Meter::unlimited(budget, problem.tuning));
+        let calls = Calls { chain: &self.chain, plan: &problem.plan, masses, rounding, meter };
         // A summary with a frontier is called finitely often.
         let calls = calls.expected(|summary| self.pending[summary.index()].is_some()).map_err(Abort::into_stop)?;
         part.reweigh(|place, _| {

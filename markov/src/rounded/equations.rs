@@ -131,7 +131,7 @@ impl<F: Float> Equations<F> {
         let lower = self.newton(&down, meter)?;
         // Along this direction, every component of `f(u) - u` falls.
         let Some(direction) = self.solve_at(&lower, lower.clone(), &down, meter)? else { return Ok(None) };
-        for distance in (4 - up.bits as i64..0).step_by(up.bits / 32) {
+        for distance in (4 - up.bits as i64..0).step_by((up.bits / 32).max(1)) {
             meter.spend(self.size())?;
             let (mut u, distance) = (lower.clone(), F::from_dyadic(Dyadic::power_of_two(distance)));
             u.iter_mut().zip(&direction).for_each(|(u, direction)| u.add_product(direction, &distance, up));
@@ -147,8 +147,8 @@ impl<F: Float> Equations<F> {
         let jacobian = self.jacobian(x);
         let sweeps = self.factoring_cost / jacobian.values().len().max(1);
         if rounding.direction == Direction::Down
-            && sweeps > HEAVY_FILL
-            && let Some(y) = iterate(&jacobian, b.clone(), sweeps / 4, rounding, meter)?
+            && meter.tuning.iterates.holds(|| sweeps > HEAVY_FILL)
+            && let Some(y) = iterate(&jacobian, b.clone(), sweeps.max(HEAVY_FILL) / 4, rounding, meter)?
         {
             return Ok(Some(y));
         }

@@ -21,7 +21,7 @@ fn tries(n: i64) -> Move {
     flip(q(1, 3), Done(n), At(0, n + 1))
 }
 
-/// An endless row of steps, each twice as long as the last.
+/// An endless run of steps, each twice as long as the last.
 fn climb(n: i64) -> Move {
     Move::Step(At(1, n + 1), 1 << n)
 }
@@ -190,7 +190,8 @@ fn rounding_never_keeps_a_linear_chain_from_its_precision() {
         flip(if x == 100 { q(1, 2) } else { outward }, walker(outer, 200), walker(inner, 200))
     });
     assert!(super::super::close(&mut model, usize::MAX, &Budget::default()).is_ok_and(|closed| closed));
-    let problem = Problem::whole(&mut model, &Budget::default()).expect("nothing stops it");
+    let tuning = model.tuning.clone();
+    let problem = Problem::whole(&mut model, &tuning, &Budget::default()).expect("nothing stops it");
     let solution = Precision::new(places(3)).bound(&problem, &mut None, &Budget::default()).expect("nothing stops it");
     assert!(solution.pending <= places(3));
     Solved::new(&model, solution).assert_row_brackets(200, q(1, 2));
@@ -210,7 +211,7 @@ fn endless_branches_starve_no_other() {
 }
 
 #[test]
-fn a_long_row_that_ends_leaves_the_answer_exact() {
+fn a_long_run_that_ends_leaves_the_answer_exact() {
     let model = Model::new(At(0, 1), |x, n| match n {
         0 => flip(q(2, 5), walker(x + 1, 200), walker(x - 1, 200)),
         _ => Move::Step(if n == 16 { At(100, 0) } else { At(0, n + 1) }, 1 << n),

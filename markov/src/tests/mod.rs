@@ -4,9 +4,8 @@ mod closed_forms;
 mod model;
 mod random;
 
-use super::{Limits, Search, Solution, places, solve};
+use super::{Limits, Solution, places, solve};
 use crate::Goal;
-use crate::budget::Budget;
 use dashu::rational::RBig;
 use model::Model;
 use std::collections::BTreeMap;
@@ -49,8 +48,8 @@ impl Solved {
 }
 
 fn solved(mut model: Model, goal: Goal) -> Solved {
-    let budget = model.budget.clone();
-    let solution = solve(&mut model, &goal, &Default::default(), &budget).expect("no model has a run error");
+    let (budget, tuning) = (model.budget.clone(), model.tuning.clone());
+    let solution = solve(&mut model, &goal, &tuning, &budget).expect("no model has a run error");
     Solved::new(&model, solution)
 }
 
@@ -66,7 +65,6 @@ fn to_places(model: Model, count: usize) -> Solved {
 
 /// As under the default goal, with limits that are soon reached.
 fn by_default(mut model: Model) -> Solved {
-    let limits = Limits { nodes: 10_000, step: 1 << 12, ..Limits::DEFAULT };
-    let solution = Search::new(&mut model, places(9), &Budget::default()).solve(Some(limits), 9).expect("no run error");
-    Solved::new(&model, solution)
+    model.tuning.limits = Limits { nodes: 10_000, step: 1 << 12, ..model.tuning.limits };
+    solved(model, Goal::Default)
 }

@@ -3,6 +3,7 @@
 use crate::budget::Halt;
 use crate::budget::{Budget, Stop};
 use crate::chain::{Chain, Node, NodeId, SummaryId, Unfold};
+use crate::tuning::Tuning;
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
 
@@ -37,6 +38,7 @@ pub fn call(callee: State, resume: impl Fn(i64) -> State + 'static) -> Move {
 
 pub struct Model {
     pub budget: Budget,
+    pub tuning: Tuning,
     /// The budget is stopped once there has been so much work.
     pub deadline: Option<(u64, Stop)>,
     moves: Box<dyn Fn(i64, i64) -> Move>,
@@ -49,11 +51,16 @@ pub struct Model {
 
 impl Model {
     pub fn new(start: State, moves: impl Fn(i64, i64) -> Move + 'static) -> Model {
+        Model::tuned(Tuning::default(), start, moves)
+    }
+
+    pub fn tuned(tuning: Tuning, start: State, moves: impl Fn(i64, i64) -> Move + 'static) -> Model {
         let mut model = Model {
             budget: Budget::default(),
             deadline: None,
             moves: Box::new(moves),
-            chain: Chain::default(),
+            chain: Chain::new(&tuning),
+            tuning,
             states: Vec::new(),
             nodes: FxHashMap::default(),
             summaries: FxHashMap::default(),

@@ -5,8 +5,8 @@ use super::super::solution::Problem;
 use super::model::State::{At, Done, Rejected, Spinning};
 use super::model::{Model, Move, State, call};
 use super::{Solved, exactly, places, solved, to_places};
-use crate::Goal;
 use crate::budget::{Budget, Stop};
+use crate::{Goal, Tuning};
 use dashu::rational::RBig;
 use fastrand::Rng;
 use std::collections::HashMap;
@@ -21,6 +21,8 @@ struct Program {
     states: i64,
     weight_bits: u32,
     recursive: bool,
+    /// 0 is the default tuning, 1 the plain one, and any other a random one.
+    tuning: u64,
 }
 
 impl Program {
@@ -33,6 +35,21 @@ impl Program {
             states: rng.i64(if recursive { 2..7 } else { 1..12 }),
             weight_bits,
             recursive,
+            tuning: 0,
+        }
+    }
+
+    /// This program under the default tuning and another, which is mostly a random one.
+    fn tunings(self) -> impl Iterator<Item = Program> {
+        let other = if self.seed.is_multiple_of(8) { 1 } else { self.seed + 2 };
+        [0, other].into_iter().map(move |tuning| Program { tuning, ..self })
+    }
+
+    fn tuning(self) -> Tuning {
+        match self.tuning {
+            0 => Tuning::default(),
+            1 => Tuning::plain(),
+            seed => Tuning::random(&mut Rng::with_seed(seed)),
         }
     }
 
@@ -60,12 +77,12 @@ impl Program {
     }
 
     fn model(self) -> Model {
-        Model::new(At(0, 0), move |function, state| self.moves(function, state))
+        Model::tuned(self.tuning(), At(0, 0), move |function, state| self.moves(function, state))
     }
 
     /// The same answer from an infinite chain: states carry a count that grows at each move and decides nothing.
     fn unrolled(self) -> Model {
-        Model::new(At(0, 0), move |function, counted| {
+        Model::tuned(self.tuning(), At(0, 0), move |function, counted| {
             let offset = (counted / self.states + 1) * self.states;
             let later = move |state| if let At(function, state) = state { At(function, state + offset) } else { state };
             match self.moves(function, counted % self.states) {
@@ -180,18 +197,35 @@ impl Answer {
 fn rounded(program: Program, bits: usize) -> Solved {
     let (mut model, budget) = (program.model(), Budget::default());
     assert!(super::super::close(&mut model, usize::MAX, &budget).is_ok_and(|closed| closed));
-    let problem = Problem::whole(&mut model, &budget).expect("nothing stops it");
+    let tuning = program.tuning();
+    let problem = Problem::whole(&mut model, &tuning, &budget).expect("nothing stops it");
     let solution = Bounds::new(&problem, bits, -1e3, &budget).expect("nothing stops it").0.solution();
     Solved::new(&model, solution)
 }
 
 fn check_exact(program: Program) {
-    assert_eq!(Answer::of(&exactly(program.model())), program.naive_answer(), "{program:?}");
+    let answer = program.naive_answer();
+    for program in
+        (0..6).map(|turn| Program { tuning: if turn < 2 { turn } else { 6 * program.seed + turn }, ..program })
+    {
+        assert_eq!(Answer::of(&exactly(program.model())), answer, "{program:?}");
+    }
 }
 
-fn check_bounds(program: Program) {
+/// Tells whether the default goal gave bounds.
+fn check_bounds(program: Program) -> bool {
     let answer = program.naive_answer();
-    answer.assert_within(&to_places(program.model(), 1 + program.seed as usize % 3));
+    let [rough, by_default] =
+        [(Goal::Precision(places(1 + program.seed as usize % 3)), 1 + program.seed as usize % 3), (Goal::Default, 9)]
+            .map(|(goal, count)| {
+                let solved = solved(program.model(), goal);
+                // Rounding cannot show that every run is rejected.
+                let is_hopeless = answer.evidence.is_zero() && program.tuning > 1;
+                assert!(solved.solution.pending <= places(count) || is_hopeless, "{program:?}");
+                solved
+            });
+    answer.assert_within(&rough);
+    answer.assert_within(&by_default);
     for bits in [64, 128, 192] {
         let solved = rounded(program, bits);
         answer.assert_within(&solved);
@@ -200,6 +234,7 @@ fn check_bounds(program: Program) {
     let mut model = program.model();
     model.deadline = Some((program.seed % 10, Stop::Interrupted));
     answer.assert_within(&solved(model, Goal::Exact));
+    !by_default.solution.pending.is_zero()
 }
 
 /// Tells whether the answer is irrational.
@@ -237,21 +272,26 @@ fn exact_answers_are_the_naive_ones() {
 }
 
 #[test]
-fn lifting_gives_the_naive_answers() {
+fn large_components_give_the_naive_answers() {
     for (seed, weight_bits) in (0..12).zip([2, 2, 2, 20, 62, 4].into_iter().cycle()) {
-        check_exact(Program { seed, functions: 1, states: 45, weight_bits, recursive: false });
+        check_exact(Program { seed, functions: 1, states: 45, weight_bits, recursive: false, tuning: 0 });
     }
 }
 
 #[test]
 fn all_bounds_hold_the_naive_answer() {
-    (1000..1150).for_each(|seed| check_bounds(Program::new(seed, false)));
+    let programs = (1000..1150).flat_map(|seed| Program::new(seed, false).tunings());
+    let bounded = programs.filter(|program| check_bounds(*program)).count();
+    assert!(bounded >= 10, "only {bounded} finite chains were bounded");
 }
 
 #[test]
 fn recursive_answers_are_the_limits_of_iteration() {
-    let irrational = (0..150).filter(|seed| check_recursion(Program::new(*seed, true))).count();
-    assert!(irrational >= 10, "only {irrational} answers were irrational");
+    let irrational = (0..150)
+        .flat_map(|seed| Program::new(seed, true).tunings())
+        .filter(|program| check_recursion(*program))
+        .count();
+    assert!(irrational >= 20, "only {irrational} answers were irrational");
 }
 
 #[test]
@@ -259,7 +299,7 @@ fn recursive_answers_are_the_limits_of_iteration() {
 fn many_more_chains() {
     for seed in 2000..5000 {
         check_exact(Program::new(seed, false));
-        check_bounds(Program::new(seed, false));
-        check_recursion(Program::new(seed, true));
+        Program::new(seed, false).tunings().for_each(|program| _ = check_bounds(program));
+        Program::new(seed, true).tunings().for_each(|program| _ = check_recursion(program));
     }
 }
