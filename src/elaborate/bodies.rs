@@ -4,6 +4,7 @@ use super::declarations::{Outline, Role, Source};
 use super::error::*;
 use super::infer::{Inference, Typed};
 use super::metas::EffectId;
+use super::observations::{Referent, Subject};
 use super::scope::Global;
 use super::term::{BodyTerm, Term};
 use crate::base::Span;
@@ -41,9 +42,14 @@ impl Inference<'_> {
             }
         }
         // A `main` that the entry replaces is still checked.
-        for expr in
-            outline.main.into_iter().chain(entry).chain(self.call_of_main(outline).as_ref().filter(|_| entry.is_none()))
-        {
+        if let Some((keyword, body)) = outline.main {
+            let main = self.computation(body, None);
+            let effect = &self.metas[main.effect];
+            let subject = || Subject::Computation(main.typed.ty.clone(), effect.placeholder());
+            self.cx.observe(keyword, |_| (subject(), Some(Referent::Itself)));
+            bodies.entry = Some(main);
+        }
+        if let Some(expr) = entry.or(self.call_of_main(outline).as_ref()) {
             bodies.entry = Some(self.computation(expr, None));
         }
         bodies
@@ -114,6 +120,7 @@ impl Inference<'_> {
                     }
                     continue;
                 }
+                self.cx.observe_definition(name.span, &ty);
                 self.abbreviations[index] = Some(ty);
                 terms.push((index, term));
             }

@@ -2,6 +2,7 @@
 
 use super::error::{Error, ErrorKind};
 use super::obligations::{Demand, Obligation};
+use super::observations::Observations;
 use super::scope::{Bindings, Scope};
 use super::written::Alias;
 use crate::base::{Budget, Span};
@@ -37,6 +38,8 @@ pub struct Context<'a> {
     pub obligations: Vec<Obligation>,
     /// Declarations that lost a parent to an error. What they seem to lack is not reported.
     pub damaged: Vec<DeclId>,
+    /// `None` unless an analysis was asked for.
+    pub observations: Option<Box<Observations>>,
 }
 
 impl<'a> Context<'a> {
@@ -60,6 +63,7 @@ impl<'a> Context<'a> {
             errors: Vec::new(),
             obligations: Vec::new(),
             damaged: Vec::new(),
+            observations: None,
         }
     }
 

@@ -19,7 +19,8 @@ pub struct Outline<'a> {
     pub decls: Vec<Source<'a>>,
     pub aliases: Vec<(ast::Name, Alias<'a>)>,
     pub abbreviations: Vec<(ast::Name, &'a ast::Expr)>,
-    pub main: Option<&'a ast::Expr>,
+    /// The word `main`, and its body.
+    pub main: Option<(Span, &'a ast::Expr)>,
     pub errors: Vec<Error>,
 }
 
@@ -108,7 +109,7 @@ impl<'a> Outliner<'a, '_> {
                 self.scope.declare(name.text, Global::Abbreviation(self.outline.abbreviations.len()));
                 self.outline.abbreviations.push((name, value));
             }
-            ast::Decl::Main { body, .. } => self.outline.main = Some(body),
+            ast::Decl::Main { keyword, body } => self.outline.main = Some((*keyword, body)),
         }
     }
 

@@ -4,7 +4,7 @@
 //! out again only when one of them changes. Without recursion that takes each effect twice at most.
 
 use super::context::Context;
-use super::error::has_error;
+use super::error::{Origin, has_error};
 use super::metas::{ClauseEffect, EffectId, EffectNode, Metas};
 use super::resolved::{Extent, Resolver};
 use crate::base::deep;
@@ -72,9 +72,26 @@ pub fn solve(cx: &mut Context, metas: &mut Metas) {
                     pending.extend(std::mem::take(&mut progress[reader.0].settled).then_some(reader));
                 }
             }
-            Err(limit) => return cx.report(metas[id].span, limit),
+            Err(limit) => {
+                metas.effects.iter_mut().for_each(|node| node.has_gap = true);
+                return cx.report(metas[id].span, limit);
+            }
         }
     }
+}
+
+/// Solves again with `any` for what each faulty phrase does, and tells whether there is one.
+///
+/// Errors are judged as if it did nothing, so that no more is said of it. But an effect that is shown must be true.
+pub fn assume_worst_of_gaps(cx: &mut Context, metas: &mut Metas) -> bool {
+    let has_gaps = metas.effects.iter().any(|node| node.has_gap);
+    for node in metas.effects.iter_mut().filter(|node| node.has_gap) {
+        node.sources.push((Effect::Any, Origin { span: node.span, continuation: None }));
+    }
+    if has_gaps {
+        solve(cx, metas);
+    }
+    has_gaps
 }
 
 /// The effect that the node needs, given the values of the others, and the environment that it is read in.

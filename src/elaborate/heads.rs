@@ -52,7 +52,12 @@ impl Context<'_> {
                 self.report(name.span, NameError::TypeVariableHidesType { name: name.text });
             }
         }
-        written.iter().map(|param| TypeVar::fresh(param.name.text)).collect()
+        let fresh = |param: &ast::TypeParam| {
+            let var = TypeVar::fresh(param.name.text);
+            self.observe_type_binder(param.name.span, var);
+            var
+        };
+        written.iter().map(fresh).collect()
     }
 
     /// Reads the bounds of `vars`, and brings those into scope.
@@ -161,7 +166,9 @@ impl Context<'_> {
     /// Lets an effect name these parameters.
     pub fn name_parameters(&mut self, names: impl IntoIterator<Item = Option<ast::Name>>, types: &[Type]) {
         for (name, ty) in names.into_iter().zip(types) {
-            name.inspect(|name| self.type_names.bind(name.text, ty.clone()));
+            let Some(name) = name else { continue };
+            self.type_names.bind(name.text, ty.clone());
+            self.observe_definition(name.span, ty);
         }
     }
 }

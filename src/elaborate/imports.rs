@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 pub struct Parsed {
     /// An imported file's declarations stand where its first `import` does.
     pub decls: Vec<Decl>,
+    pub comments: Vec<Span>,
     pub errors: Vec<Diagnostic>,
     /// Whether declarations may be missing, so that checking the rest would only cascade.
     pub damaged: bool,
@@ -74,6 +75,7 @@ impl Reader<'_> {
     fn parse(&mut self, file: FileId) -> std::vec::IntoIter<Decl> {
         let (tree, errors) = parse_file(self.sources, file);
         self.parsed.errors.extend(errors);
+        self.parsed.comments.extend(tree.comments);
         self.parsed.damaged |= tree.damaged;
         tree.decls.into_iter()
     }

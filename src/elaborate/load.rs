@@ -1,7 +1,7 @@
 //! From source texts to a checked program: the one way in for the commands, the REPL, the library and the fuzzer.
 
 use super::imports::parse_program;
-use super::{Elaborated, Namespace, elaborate};
+use super::{Analysis, Elaborated, Namespace, elaborate};
 use crate::base::{Budget, Diagnostic, FileId, Sources, Span, Stop};
 use crate::calculus::{DeclId, Effect, Expr, Program, Symbol, Type, TypePrinter};
 use crate::syntax::{parse_claim, parse_expression};
@@ -59,13 +59,44 @@ pub enum LoadError {
 
 /// Parses, elaborates and checks. The files that `import` names are added to `sources`.
 pub fn load(sources: &mut Sources, request: &Request, budget: &Budget) -> Result<Loaded, LoadError> {
+    load_noting(sources, request, budget, None)
+}
+
+/// Goes the way of [`load`], and gives its diagnostics with the types of all that could be checked.
+#[allow(dead_code)]
+pub fn analyse(sources: &mut Sources, request: &Request, budget: &Budget) -> Result<Analysis, Stop> {
+    let mut analysis = Analysis::default();
+    analysis.diagnostics = match load_noting(sources, request, budget, Some(&mut analysis)) {
+        Ok(loaded) => loaded.notes,
+        Err(LoadError::Refused(diagnostics)) => diagnostics,
+        Err(LoadError::Stopped(stop)) => return Err(stop),
+    };
+    analysis.comments.sort();
+    Ok(analysis)
+}
+
+fn load_noting(
+    sources: &mut Sources,
+    request: &Request,
+    budget: &Budget,
+    analysis: Option<&mut Analysis>,
+) -> Result<Loaded, LoadError> {
     let parsed = parse_program(sources, &request.files, budget).map_err(LoadError::Stopped)?;
+    let typed = analysis.map(|analysis| {
+        analysis.comments = parsed.comments;
+        &mut analysis.typed
+    });
     let (notes, mut errors): (Vec<Diagnostic>, _) = (sources.remarks().collect(), parsed.errors);
     let entry =
         request.entry.and_then(|entry| parse_expression(sources, entry).map_err(|more| errors.extend(more)).ok());
     let elaborated = match parsed.damaged {
-        true => Err(Vec::new()),
-        false => elaborate(sources, &parsed.decls, entry.as_ref(), request, budget),
+        true if typed.is_none() => Err(Vec::new()),
+        // What is left has types, but its errors may only echo those of the syntax.
+        true => {
+            _ = elaborate(sources, &parsed.decls, entry.as_ref(), request, budget, typed);
+            Err(Vec::new())
+        }
+        false => elaborate(sources, &parsed.decls, entry.as_ref(), request, budget, typed),
     };
     drop((parsed.decls, entry));
     let checked = elaborated.and_then(|elaborated| match errors.is_empty() {

@@ -70,6 +70,8 @@ pub struct EffectNode {
     pub handler: Option<Handling>,
     /// Whether it belongs to an inferred type, and grows to fit whatever is given that type.
     pub grows: bool,
+    /// Whether a phrase under it is faulty, so that sources may be missing.
+    pub has_gap: bool,
     /// The declared method that has it as its inferred effect.
     pub method: Option<(DeclId, usize)>,
     pub span: Span,
@@ -105,13 +107,14 @@ impl Metas {
     pub fn add_effect(&mut self, span: Span, phi: TypeEnv, level: Level) -> EffectId {
         let (id, var) = (EffectId(self.effects.len()), TypeVar::fresh("_"));
         self.by_id.insert(var.id, Meta::Effect(id));
-        let (params, sources, handler, grows, method) = Default::default();
+        let (params, sources, handler, grows, has_gap, method) = Default::default();
         self.effects.push(EffectNode {
             var,
             params,
             sources,
             handler,
             grows,
+            has_gap,
             method,
             span,
             phi,

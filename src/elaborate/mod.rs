@@ -8,8 +8,10 @@
 //! | find the least effects of all bodies together | `effects.rs` |
 //! | check what had to wait for the effects | `obligations.rs`, `inheritance.rs`, `blame.rs` |
 //! | put the errors into words | `wording/` |
+//! | for an editor, describe what was found at each place | `observations.rs`, `analysis.rs` |
 //! | write the fine-grain core | `lower.rs` |
 
+mod analysis;
 mod blame;
 mod bodies;
 mod context;
@@ -24,6 +26,7 @@ mod load;
 mod lower;
 mod metas;
 mod obligations;
+mod observations;
 mod prelude;
 mod resolved;
 mod scope;
@@ -34,6 +37,11 @@ mod wording;
 mod written;
 
 pub use load::{DeclaredMethod, Entry, LoadError, Loaded, Request, load};
+#[allow(unused_imports)]
+pub use {
+    analysis::{Analysis, Typed},
+    load::analyse,
+};
 
 use crate::base::{Budget, Diagnostic, Sources};
 use crate::calculus::*;
@@ -72,7 +80,7 @@ pub struct Namespace {
     rules: Rules,
 }
 
-/// Elaborates `decls` over the prelude. `entry` takes the place of `main`.
+/// Elaborates `decls` over the prelude. `entry` takes the place of `main`. `typed` is filled even if there are errors.
 ///
 /// Once the budget has run out the answer means nothing.
 pub fn elaborate(
@@ -81,11 +89,12 @@ pub fn elaborate(
     entry: Option<&ast::Expr>,
     request: &Request,
     budget: &Budget,
+    typed: Option<&mut Vec<Typed>>,
 ) -> Result<Elaborated, Vec<Diagnostic>> {
     let (program, mut scope) = prelude::start();
     let outline = Outline::of(decls, program.decls.len(), &mut scope);
     let cx = Context::new(program, Arc::new(scope), request.rules, budget);
-    elaborate_outline(sources, cx, outline, entry, request.unchecked)
+    elaborate_outline(sources, cx, outline, entry, request.unchecked, typed)
 }
 
 fn elaborate_outline<'a>(
@@ -94,7 +103,9 @@ fn elaborate_outline<'a>(
     mut outline: Outline<'a>,
     entry: Option<&ast::Expr>,
     unchecked: bool,
+    typed: Option<&mut Vec<Typed>>,
 ) -> Result<Elaborated, Vec<Diagnostic>> {
+    cx.observations = typed.is_some().then(Box::default);
     let first = DeclId(cx.program.decls.len() as u32);
     cx.errors.append(&mut outline.errors);
     cx.declare(&outline);
@@ -102,7 +113,11 @@ fn elaborate_outline<'a>(
     let bodies = inference.bodies(&outline, entry);
     let Inference { mut cx, mut metas, .. } = inference;
     effects::solve(&mut cx, &mut metas);
-    refuse_errors(sources, &mut cx, &metas, &outline, unchecked)?;
+    let verdict = refuse_errors(sources, &mut cx, &metas, &outline, unchecked);
+    if let Some(typed) = typed {
+        *typed = analysis::describe(&mut cx, &mut metas, &outline);
+    }
+    verdict?;
     let entry = write_core(&mut cx, &metas, &outline, &bodies);
     let methods = declared_methods(&cx, &outline);
     let Context { program, scope, aliases, bounded, rules, .. } = cx;

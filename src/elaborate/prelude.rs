@@ -20,7 +20,8 @@ static PRELUDE: LazyLock<(Program, Arc<Scope>)> = LazyLock::new(|| {
     let prelude = Arc::new(known_declarations(&scope));
     let empty = Program { decls: Vec::new(), abbreviations: Vec::new(), prelude, booleans: None };
     let cx = Context::new(empty, Arc::new(scope), Rules::Repaired, &Budget::default());
-    let elaborated = super::elaborate_outline(&sources, cx, outline, None, false).expect("the prelude is well typed");
+    let elaborated =
+        super::elaborate_outline(&sources, cx, outline, None, false, None).expect("the prelude is well typed");
     (elaborated.program, elaborated.namespace.scope)
 });
 

@@ -124,6 +124,12 @@ impl Context<'_> {
     }
 
     fn named_type(&mut self, written: &ast::Nominal, brackets: Brackets) -> Type {
+        let ty = self.look_up_type(written, brackets);
+        self.observe_capital(written.name.span, written.name.text, &ty);
+        ty
+    }
+
+    fn look_up_type(&mut self, written: &ast::Nominal, brackets: Brackets) -> Type {
         let name = written.name;
         if let Some(variable) = self.type_names.get(name.text).cloned() {
             return self.type_args(written, &[]).map_or_else(erroneous, |_| variable);
@@ -331,8 +337,9 @@ impl Context<'_> {
     /// The method that an atom or a clause names, or `None` after an error.
     pub fn named_method(&mut self, receiver: &Type, name: ast::Name) -> Option<crate::typing::Member> {
         let member = self.answer(name.span, self.ask(|types| types.mtype(&self.phi, receiver, name.text)))?;
-        if member.is_none() {
-            self.report_no_method(receiver, name, Usage::Named);
+        match &member {
+            Some(member) => self.observe_member(name.span, name.text, member),
+            None => self.report_no_method(receiver, name, Usage::Named),
         }
         member
     }

@@ -24,6 +24,8 @@ impl Name {
 #[derive(Debug, Default)]
 pub struct File {
     pub decls: Vec<Decl>,
+    /// In order, with their `//` or `/* */` and without the end of the line. A first line `#!…` is one.
+    pub comments: Vec<Span>,
     /// Whether a syntax error cost more than a body. Names may then be missing, and checking would only cascade.
     pub damaged: bool,
 }

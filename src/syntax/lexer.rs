@@ -2,17 +2,27 @@
 
 use super::token::{self, Kind, Token};
 use logos::{Lexer, Logos};
+use std::ops::Range;
 
 /// The tokens of `text`, without comments, and then one [`Kind::End`].
 pub fn tokens(text: &str) -> Vec<Token> {
+    tokens_and_comments(text, drop)
+}
+
+/// Like [`tokens`], and tells where each comment is.
+pub fn tokens_and_comments(text: &str, mut comment: impl FnMut(Range<usize>)) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 4);
     let mut lexer = Kind::lexer(text);
     if text.starts_with("#!") {
         token::rest_of_line(&mut lexer);
+        comment(lexer.span());
     }
     while let Some(read) = lexer.next() {
         let kind = match read {
-            Ok(Kind::Comment) => continue,
+            Ok(Kind::Comment) => {
+                comment(lexer.span());
+                continue;
+            }
             Ok(Kind::Name) => word(lexer.slice()),
             Ok(kind) => kind,
             Err(()) if lexer.slice().chars().all(is_blank) => continue,

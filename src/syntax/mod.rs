@@ -1,4 +1,4 @@
-//! Text to a surface tree with spans, and its errors.
+//! Text to a surface tree with spans, its comments and its errors.
 
 pub mod ast;
 mod lexer;

@@ -13,6 +13,7 @@ const MAX_NODES: usize = 20_000;
 pub struct TypePrinter<'p> {
     program: &'p Program,
     exact: bool,
+    max_nodes: usize,
     own_names: OnceCell<FxHashSet<Symbol>>,
     cut_short: Cell<bool>,
 }
@@ -20,12 +21,23 @@ pub struct TypePrinter<'p> {
 impl<'p> TypePrinter<'p> {
     /// For people: the type of a `fn` prints with an arrow too, though that stands for a slightly larger type.
     pub fn new(program: &'p Program) -> Self {
-        TypePrinter { program, exact: false, own_names: OnceCell::new(), cut_short: Cell::new(false) }
+        TypePrinter {
+            program,
+            exact: false,
+            max_nodes: MAX_NODES,
+            own_names: OnceCell::new(),
+            cut_short: Cell::new(false),
+        }
     }
 
     /// For terms and programs: what is printed stands for an equivalent type, wherever the grammar has one.
     pub fn exact(program: &'p Program) -> Self {
         TypePrinter { exact: true, ..TypePrinter::new(program) }
+    }
+
+    /// Shows fewer nodes of each phrase.
+    pub fn cut_after(self, max_nodes: usize) -> Self {
+        TypePrinter { max_nodes, ..self }
     }
 
     /// Whether some phrase so far was too large to print whole.
@@ -123,7 +135,7 @@ impl Phrase<'_, '_> {
 
     fn ty(&mut self, ty: &Type) {
         self.nodes += 1;
-        if self.nodes > MAX_NODES {
+        if self.nodes > self.printer.max_nodes {
             self.printer.cut_short.set(true);
             return self.push("...");
         }
@@ -272,7 +284,7 @@ impl Phrase<'_, '_> {
             self.nodes += 1;
             match entry {
                 None => parts.push(self.aside(|out| out.atom(&atom))),
-                Some(_) if self.nodes > MAX_NODES => parts.push("any".into()),
+                Some(_) if self.nodes > self.printer.max_nodes => parts.push("any".into()),
                 Some(entry) => {
                     let effect = effect_at(&entry.ty, &atom.type_args);
                     deep(|| self.parts(&effect, &atom.minus, parts));

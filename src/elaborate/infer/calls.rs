@@ -8,6 +8,7 @@ use crate::elaborate::context::{as_types, visible};
 use crate::elaborate::error::*;
 use crate::elaborate::metas::Site;
 use crate::elaborate::obligations::Demand;
+use crate::elaborate::observations::{Referent, Subject};
 use crate::elaborate::prelude::primitive_named;
 use crate::elaborate::scope::Global;
 use crate::elaborate::term::{Term, TermKind};
@@ -116,6 +117,8 @@ impl Inference<'_> {
                 match (self.variables.get(name.text).cloned(), self.cx.scope.get(name.text)) {
                     (Some(variable), _) => {
                         site.clause = variable.clause;
+                        let referent = Some(Referent::Variable(variable.var.id));
+                        self.cx.observe(name.span, |_| (Subject::Phrase(variable.ty.clone()), referent));
                         Typed::new(Term::var(variable.var), self.require_known(&variable.ty, self.mark(), name.span))
                     }
                     (None, Some(Global::Function(id))) => return self.call(Callable::Function(id), site),
@@ -154,6 +157,9 @@ impl Inference<'_> {
     pub(super) fn invoke(&mut self, receiver: Typed, method: Symbol, usage: Usage, site: CallSite) -> Typed {
         let Application { type_args, args, result } = match self.member(&receiver.ty, method) {
             Some(member) => {
+                if !matches!(usage, Usage::Applied) {
+                    self.cx.observe_member(site.name.span, method, &member);
+                }
                 self.apply(&member.ty, CallSite { declared: member.owner.map(|owner| (owner, Some(method))), ..site })
             }
             None => {
@@ -266,6 +272,7 @@ impl Inference<'_> {
 
     pub(super) fn call(&mut self, callable: Callable, site: CallSite) -> Typed {
         let ty = self.type_of(callable);
+        self.cx.observe(site.name.span, |cx| (Subject::Method(ty.clone()), cx.referent_of(site.name.text)));
         if let Callable::Case(case) = callable
             && ty.params.len() != site.args.len()
         {

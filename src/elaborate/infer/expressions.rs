@@ -5,6 +5,7 @@ use crate::base::{Span, deep};
 use crate::calculus::*;
 use crate::elaborate::error::*;
 use crate::elaborate::metas::Site;
+use crate::elaborate::observations::{Referent, Subject};
 use crate::elaborate::term::{Term, TermKind};
 use crate::syntax::ast::{self, ExprKind as Form};
 
@@ -40,7 +41,8 @@ impl Inference<'_> {
             expected.inspect(|expected| self.expect(&typed.ty, expected, span));
             return typed;
         }
-        deep(|| match &expr.kind {
+        let faults = self.faults;
+        let typed = deep(|| match &expr.kind {
             Form::Return(inner) => self.elaborate(inner, expected),
             Form::Sequence { statements, last } => self.scoped(|this| this.sequence(statements, last, expected)),
             Form::If { branches, otherwise } => self.conditional(branches, otherwise.as_deref(), span, expected),
@@ -51,7 +53,32 @@ impl Inference<'_> {
                 expected.inspect(|expected| self.expect(&typed.ty, expected, span));
                 typed
             }
-        })
+        });
+        if self.cx.observations.is_some() {
+            self.observe(expr, typed.ty.clone(), self.faults == faults);
+        }
+        typed
+    }
+
+    /// Notes an expression that has just been inferred, so that what it performs itself is the last source.
+    fn observe(&mut self, expr: &ast::Expr, ty: Type, is_sound: bool) {
+        let last = self.metas[self.performing].sources.last();
+        let performed = last.filter(|(_, origin)| origin.span == expr.span).map(|(effect, _)| effect.clone());
+        let is_call = matches!(expr.kind, Form::Apply { .. } | Form::MethodCall { .. });
+        let subject = match performed.or(is_call.then_some(Effect::PURE)).filter(|_| is_sound) {
+            Some(effect) => Subject::Computation(ty, effect),
+            None => Subject::Phrase(ty),
+        };
+        let variable = |name: Symbol| self.variables.get(name).map(|variable| Referent::Variable(variable.var.id));
+        let referent = match &expr.kind {
+            Form::Name { name, .. } => variable(name.text).or(self.cx.scope.get(name.text).map(Referent::Global)),
+            Form::This => variable("this".into()),
+            Form::Object(ast::Object { parents, members: None }) if parents.len() == 1 => {
+                self.cx.referent_of(parents[0].name.text)
+            }
+            _ => None,
+        };
+        self.cx.observe(expr.span, |_| (subject, referent));
     }
 
     /// The forms that have a type of their own. `due` guides them, and the caller compares it with that type.

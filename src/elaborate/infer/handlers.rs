@@ -1,7 +1,7 @@
 //! `try`, with clauses of all three modes.
 
 use super::constraints::applied;
-use super::{Expected, Inference, Typed, Variable, at};
+use super::{Expected, Inference, Typed, at};
 use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::context::{as_types, visible};
@@ -67,8 +67,8 @@ impl Inference<'_> {
         let continuation = if let ast::Mode::Control(k) = clause.mode { Some(k) } else { None };
         self.cx.distinct(clause.receiver.into_iter().chain(clause.params.iter().copied()).chain(continuation));
         let receiver_type = receiver.clone().map_or_else(erroneous, Type::from);
-        let this = self.bind(clause.receiver.map_or("_".into(), |name| name.text), receiver_type);
-        let params = clause.params.iter().zip(ty.params).map(|(name, ty)| self.bind(name.text, ty)).collect();
+        let this = self.bind(clause.receiver, receiver_type);
+        let params = clause.params.iter().zip(ty.params).map(|(name, ty)| self.bind(Some(*name), ty)).collect();
         let (mode, expected) = self.clause_mode(clause, ty.result, &type_params, whole);
         let effect = self.new_effect(clause.head);
         let term = self.within(effect, |this| this.elaborate(&clause.body, Some(&expected))).term;
@@ -142,11 +142,7 @@ impl Inference<'_> {
             ast::Mode::Control(name) => {
                 let ty =
                     Type::function(MethodKind::Def, vec![resumes_with], whole.result.ty.clone(), whole.effect.clone());
-                let var = Var::fresh(name.text);
-                if !name.is_wildcard() {
-                    self.variables.bind(name.text, Variable { var, ty, clause: Some(clause.head) });
-                }
-                (Mode::Control(var), whole.result.clone())
+                (Mode::Control(self.bind_in(Some(name), ty, Some(clause.head))), whole.result.clone())
             }
         }
     }

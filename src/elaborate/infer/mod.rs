@@ -24,6 +24,7 @@ use super::scope::Bindings;
 use super::term::Term;
 use crate::base::Span;
 use crate::calculus::*;
+use crate::syntax::ast;
 use constraints::Trail;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -66,6 +67,7 @@ struct Start {
     effects: usize,
     errors: usize,
     obligations: usize,
+    observations: usize,
     faults: usize,
 }
 
@@ -128,6 +130,7 @@ impl<'a> Inference<'a> {
             effects: self.metas.effects.len(),
             errors: self.cx.errors.len(),
             obligations: self.cx.obligations.len(),
+            observations: self.cx.observations.as_ref().map_or(0, |observations| observations.found.len()),
             faults: self.faults,
         };
         self.metas.body_starts.push(self.start.effects);
@@ -158,6 +161,9 @@ impl<'a> Inference<'a> {
         self.metas.effects.truncate(self.start.effects);
         self.cx.errors.truncate(self.start.errors);
         self.cx.obligations.truncate(self.start.obligations);
+        if let Some(observations) = &mut self.cx.observations {
+            observations.found.truncate(self.start.observations);
+        }
         self.faults = self.start.faults;
     }
 
@@ -182,10 +188,18 @@ impl<'a> Inference<'a> {
         }
     }
 
-    fn bind(&mut self, name: Symbol, ty: Type) -> Var {
-        let var = Var::fresh(name);
-        if name != "_" {
-            self.variables.bind(name, Variable { var, ty, clause: None });
+    /// A binder that is not written binds nothing, like `_`.
+    fn bind(&mut self, name: Option<ast::Name>, ty: Type) -> Var {
+        self.bind_in(name, ty, None)
+    }
+
+    /// With the head of a `clause`, the name is that of its continuation.
+    fn bind_in(&mut self, name: Option<ast::Name>, ty: Type, clause: Option<Span>) -> Var {
+        let Some(name) = name else { return Var::fresh("_") };
+        let var = Var::fresh(name.text);
+        self.cx.observe_binder(name.span, var.id, &ty);
+        if !name.is_wildcard() {
+            self.variables.bind(name.text, Variable { var, ty, clause });
         }
         var
     }
@@ -196,8 +210,9 @@ impl<'a> Inference<'a> {
 
     /// Runs `inner` with its calls adding to `effect`.
     pub fn within<T>(&mut self, effect: EffectId, inner: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.performing, effect);
+        let (outer, faults) = (std::mem::replace(&mut self.performing, effect), self.faults);
         let result = inner(self);
+        self.metas[effect].has_gap |= self.faults > faults;
         self.performing = outer;
         result
     }

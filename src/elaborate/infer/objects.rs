@@ -8,6 +8,7 @@ use crate::calculus::*;
 use crate::elaborate::error::*;
 use crate::elaborate::metas::{EffectId, Site};
 use crate::elaborate::obligations::Demand;
+use crate::elaborate::observations::{Referent, Subject};
 use crate::elaborate::scope::Global;
 use crate::elaborate::term::{BodyTerm, MethodTerm, Term, TermKind};
 use crate::elaborate::written::Brackets;
@@ -112,7 +113,9 @@ impl Inference<'_> {
                 });
                 let args: Vec<Type> = unknowns.collect();
                 self.meet_bounds(owner, &params, &args, written.span);
-                vec![Nominal { decl, args }]
+                let parent = Nominal { decl, args };
+                self.cx.observe(written.span, |cx| (Subject::Phrase(parent.clone().into()), cx.referent_of(owner)));
+                vec![parent]
             }
             None if self.cx.type_names.get(written.name.text).is_none() => {
                 self.cx.report_unknown(written.name, Sort::Value, Vec::new());
@@ -151,6 +154,7 @@ impl Inference<'_> {
         if member.effect.is_none() {
             ty.effect = self.metas[effect].placeholder();
         }
+        self.cx.observe(member.name.span, |_| (Subject::Method(ty.clone()), Some(Referent::Itself)));
         (MethodSignature { name, kind: MethodKind::Def, ty }, effect)
     }
 
@@ -174,16 +178,16 @@ impl Inference<'_> {
         receiver: Option<&Type>,
         effect: EffectId,
     ) -> BodyTerm {
-        let own_name = member.receiver.map_or(if receiver.is_some() { "this" } else { "_" }.into(), |name| name.text);
-        let this = self.bind(own_name, receiver.cloned().unwrap_or_else(erroneous));
+        let this = match (member.receiver, receiver) {
+            (None, Some(_)) => Var::fresh("this"),
+            (name, _) => self.bind(name, receiver.cloned().unwrap_or_else(erroneous)),
+        };
         if let Some(receiver) = receiver {
             self.variables.bind("this".into(), super::Variable { var: this, ty: receiver.clone(), clause: None });
         }
         let names = || member.params.iter().map(|param| param.name);
         self.cx.name_parameters(names(), &ty.params);
-        let bind =
-            |(name, ty): (Option<ast::Name>, &Type)| self.bind(name.map_or("_".into(), |name| name.text), ty.clone());
-        let params = names().zip(&ty.params).map(bind).collect();
+        let params = names().zip(&ty.params).map(|(name, ty)| self.bind(name, ty.clone())).collect();
         let reason = Reason::Result { method: member.name.text, annotation: member.result.span };
         let check = |this: &mut Self| member.body.as_ref().map(|body| this.check(body, &ty.result, reason));
         let term = self.within(effect, check).unwrap_or_else(Term::placeholder);
@@ -246,7 +250,7 @@ impl Inference<'_> {
         let types: Vec<Type> = types.collect();
         let effect = self.new_effect(span);
         let (vars, body) = self.scoped(|this| {
-            let vars = params.iter().zip(&types).map(|(param, ty)| this.bind(param.name.text, ty.clone())).collect();
+            let vars = params.iter().zip(&types).map(|(param, ty)| this.bind(Some(param.name), ty.clone())).collect();
             let result = shape.map(|shape| shape.result).filter(|result| !result.is_object());
             (vars, this.within(effect, |this| this.lambda_body(body, result)))
         });

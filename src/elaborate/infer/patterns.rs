@@ -48,7 +48,7 @@ impl Inference<'_> {
         deep(|| match &pattern.kind {
             Form::Name(name) => {
                 names.push(*name);
-                Pattern::Var(self.bind(name.text, ty.clone()))
+                Pattern::Var(self.bind(Some(*name), ty.clone()))
             }
             Form::Literal(literal) => {
                 self.literal_pattern(literal, ty, span);
@@ -56,6 +56,7 @@ impl Inference<'_> {
             }
             Form::Case { name, fields } => {
                 let case = self.case_named(*name);
+                case.inspect(|_| self.cx.observe_capital(name.span, name.text, ty));
                 self.case_pattern(case, fields.as_deref().unwrap_or_default(), ty, span, names)
             }
             Form::Tuple(parts) => {

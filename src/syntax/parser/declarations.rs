@@ -19,7 +19,7 @@ impl Parser<'_> {
             }
             while self.eat(Kind::Semicolon) {}
         }
-        File { decls, damaged: self.is_damaged() }
+        File { decls, comments: std::mem::take(&mut self.comments), damaged: self.is_damaged() }
     }
 
     fn declaration(&mut self) -> Parse<Decl> {

@@ -33,6 +33,7 @@ pub struct Parser<'a> {
     text: &'a str,
     file: FileId,
     tokens: Vec<Token>,
+    comments: Vec<Span>,
     /// The index of the next token.
     at: usize,
     nesting: usize,
@@ -47,9 +48,23 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, file: FileId) -> Parser<'a> {
-        let tokens = lexer::tokens(text);
+        let mut comments = Vec::new();
+        let tokens = lexer::tokens_and_comments(text, |at| {
+            comments.push(Span { file, start: at.start as u32, end: at.end as u32 })
+        });
         let recovery = Recovery::new(tokens.len());
-        Parser { text, file, tokens, at: 0, nesting: 0, in_angle: false, closed_angle: None, digits: 0, recovery }
+        Parser {
+            text,
+            file,
+            tokens,
+            comments,
+            at: 0,
+            nesting: 0,
+            in_angle: false,
+            closed_angle: None,
+            digits: 0,
+            recovery,
+        }
     }
 
     /// Reads all of the text by one rule.

@@ -1,11 +1,11 @@
 //! Feeds the whole front end mutated and truncated programs. Each must be loaded or refused, with messages that
-//! can be shown; none may panic, hang, or yield core that the checker rejects.
+//! can be shown and that its analysis has too; none may panic, hang, or yield core that the checker rejects.
 //!
 //! `MGC_FUZZ_COUNT` sets the number of inputs, and `MGC_FUZZ_FIRST` the number of the first. A number is its seed.
 //! `MGC_FUZZ_SECONDS` ends the run sooner.
 
 use crate::base::{Budget, Sources};
-use crate::elaborate::{LoadError, Request, load};
+use crate::elaborate::{LoadError, Request, analyse, load};
 use crate::syntax::token::{KEYWORDS, Kind};
 use crate::syntax::{lexer, phrase};
 use fastrand::Rng;
@@ -214,8 +214,12 @@ fn feed(input: &Input) -> Option<bool> {
     let entry = input.entry.as_ref().map(|text| sources.add_text("entry", text));
     input.entry.iter().for_each(|text| _ = phrase::classify(text));
     let request = Request { files, entry, unchecked: input.unchecked, ..Request::default() };
+    let analysis = analyse(&mut sources, &request, &Budget::default()).expect("there is no budget");
+    let typed = analysis.typed.iter().flat_map(|typed| typed.definition.into_iter().chain([typed.span]));
+    typed.chain(analysis.comments).for_each(|span| _ = sources.slice(span));
     let Err(error) = load(&mut sources, &request, &Budget::default()) else { return Some(true) };
     let LoadError::Refused(diagnostics) = error else { panic!("stopped without a budget") };
+    assert_eq!(format!("{:?}", analysis.diagnostics), format!("{diagnostics:?}"));
     let first = diagnostics.first().expect("a refusal has a reason").render(&sources, false);
     assert!(!first.contains("bug in mgc"), "{first}");
     diagnostics.iter().filter_map(|diagnostic| diagnostic.span()).for_each(|span| _ = sources.slice(span));

@@ -1,0 +1,88 @@
+//! What elaboration finds at each place of the text. It is noted only for an analysis, and decides nothing.
+
+use super::context::Context;
+use super::scope::Global;
+use crate::base::Span;
+use crate::calculus::*;
+use crate::typing::{Member, TypeEnv};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Observations {
+    /// Of two at one span, the later one counts.
+    pub found: Vec<Observation>,
+    /// Where each variable and type variable is bound.
+    pub binders: FxHashMap<VarId, Span>,
+}
+
+/// Its types and effects may mention the variables of inference.
+pub struct Observation {
+    pub span: Span,
+    pub phi: TypeEnv,
+    pub subject: Subject,
+    pub referent: Option<Referent>,
+}
+
+pub enum Subject {
+    /// An expression, a binder or a written type.
+    Phrase(Type),
+    /// An expression, with what it performs.
+    Computation(Type, Effect),
+    Method(MethodType),
+}
+
+/// What a name stands for.
+#[derive(Clone, Copy)]
+pub enum Referent {
+    /// The name is being defined.
+    Itself,
+    Variable(VarId),
+    Global(Global),
+    Method(DeclId, Symbol),
+}
+
+impl Context<'_> {
+    /// `what` is called only if an analysis was asked for.
+    pub fn observe(&mut self, span: Span, what: impl FnOnce(&Self) -> (Subject, Option<Referent>)) {
+        if let Some(mut observations) = self.observations.take() {
+            let (subject, referent) = what(self);
+            observations.found.push(Observation { span, phi: self.phi.clone(), subject, referent });
+            self.observations = Some(observations);
+        }
+    }
+
+    pub fn observe_definition(&mut self, span: Span, ty: &Type) {
+        self.observe(span, |_| (Subject::Phrase(ty.clone()), Some(Referent::Itself)));
+    }
+
+    pub fn observe_binder(&mut self, span: Span, var: VarId, ty: &Type) {
+        if let Some(observations) = &mut self.observations {
+            observations.binders.insert(var, span);
+            self.observe_definition(span, ty);
+        }
+    }
+
+    pub fn observe_type_binder(&mut self, span: Span, var: TypeVar) {
+        if self.observations.is_some() {
+            self.observe_binder(span, var.id, &Type::var(var));
+        }
+    }
+
+    /// A use of a declared name or of a type variable.
+    pub fn observe_capital(&mut self, span: Span, name: Symbol, ty: &Type) {
+        self.observe(span, |cx| (Subject::Phrase(ty.clone()), cx.referent_of(name)));
+    }
+
+    pub fn observe_member(&mut self, span: Span, name: Symbol, member: &Member) {
+        let referent = member.owner.map(|owner| Referent::Method(owner, name));
+        self.observe(span, |_| (Subject::Method(member.ty.clone()), referent));
+    }
+
+    /// What a name that is no variable stands for here.
+    pub fn referent_of(&self, name: Symbol) -> Option<Referent> {
+        match self.type_names.get(name) {
+            Some(variable) => variable.as_var().map(|var| Referent::Variable(var.id)),
+            None => self.scope.get(name).map(Referent::Global),
+        }
+    }
+}
