@@ -14,7 +14,7 @@ const ABRIDGED_BITS: usize = 96;
 
 pub fn run(machine: Machine, options: &DistOptions, tuning: &Tuning, budget: &Budget) -> Result<Answer, Box<RunError>> {
     solve_chain(
-        &mut Unfolding::new(machine, options.final_state, budget),
+        &mut Unfolding::new(machine, options.final_state, &tuning.unfolding, budget),
         &options.goal,
         &tuning.solver,
         budget,

@@ -45,7 +45,7 @@ pub fn answer(
     let code = compile(program, entry, options.monad(), &tuning.machine);
     match options {
         Options::Single { final_state } => single::run(Machine::new(&code, budget), *final_state, observer),
-        Options::List(options) => search::run(&code, options, budget, observer),
+        Options::List(options) => search::run(&code, options, &tuning.search, budget, observer),
         Options::Dist(options) => distribution::run(Machine::new(&code, budget), options, tuning, budget),
     }
 }

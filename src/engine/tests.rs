@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 fn unfolded(text: &str, entry: &str) -> (Chain, Vec<(Outcome, RBig)>) {
     let (Loaded { program, entry, .. }, budget) = (Loaded::of_test(text, entry), Budget::default());
     let code = compile(&program, &entry.unwrap().expr, MonadKind::Dist, &Default::default());
-    let mut unfolding = Unfolding::new(Machine::new(&code, &budget), false, &budget);
+    let mut unfolding = Unfolding::new(Machine::new(&code, &budget), false, &Default::default(), &budget);
     let answer =
         distribution::solve_chain(&mut unfolding, &Goal::Exact, &Default::default(), &budget, Unfolding::outcome)
             .unwrap();

@@ -1,23 +1,141 @@
 //! The switches and thresholds of the fast engine, for tests to turn.
 
-use crate::machine;
+use crate::machine::{self, tuning};
 use fastrand::Rng;
 
-/// No setting changes an answer.
+/// No setting changes an answer, but for these three cases.
+///
+/// - A low `long_*` threshold sets a path aside, and with that `out_of_order`. The search may then meet other results
+///   before its limit, or another error first. Under `distinct` it may list its results in another order, and leave
+///   `finitary` unknown.
+/// - Under `distinct`, the number of branches that diverge depends on which of them merge.
+/// - Where the stack has no bound, `dist` may need `tail_resumptions` or `hidden_guards` to make a finite chain, and
+///   without them gives bounds.
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
     pub machine: machine::Tuning,
+    pub search: SearchTuning,
+    pub unfolding: UnfoldingTuning,
     pub solver: mgc_markov::Tuning,
 }
 
 impl Tuning {
     /// Every shortcut off.
     pub fn plain() -> Tuning {
-        Tuning { machine: machine::Tuning::plain(), solver: mgc_markov::Tuning::plain() }
+        Tuning {
+            machine: machine::Tuning::plain(),
+            search: SearchTuning::plain(),
+            unfolding: UnfoldingTuning::plain(),
+            solver: mgc_markov::Tuning::plain(),
+        }
     }
 
     /// Some shortcuts off, and thresholds so low that small programs cross them.
     pub fn random(rng: &mut Rng) -> Tuning {
-        Tuning { machine: machine::Tuning::random(rng), solver: mgc_markov::Tuning::random(rng) }
+        let search = SearchTuning::random(rng);
+        Tuning {
+            machine: machine::Tuning::random(rng),
+            // Backtracking ends where a path is set aside, so half of the searches are left in order.
+            search: if rng.bool() { search } else { search.in_order() },
+            unfolding: UnfoldingTuning::random(rng),
+            solver: mgc_markov::Tuning::random(rng),
+        }
+    }
+}
+
+tuning! {
+    /// How `list` is searched.
+    SearchTuning
+    switches {
+        /// Several workers count, each its own share of the tree.
+        shares,
+        /// With no choice point left, the search forgets the way that it has come.
+        fresh_starts,
+    }
+    thresholds {
+        /// A path that hides another is set aside when it has made so many calls,
+        long_calls: u64 = 1 << 28, tiny 2..=200;
+        /// or so many choices,
+        long_choices: usize = 1 << 20, tiny 2..=8;
+        /// or when its stack has so many words.
+        long_stack: usize = 1 << 26, tiny 8..=100;
+        /// The calls between two looks at the length of the path.
+        slice: u64 = 1 << 16, tiny 1..=16;
+        /// About what one turn of a queued branch that chooses costs, in calls.
+        turn: u64 = 256, tiny 1..=4;
+        /// A fresh start copies the stack, and waits for so many calls and choices more than that has words.
+        fresh_start_after: u64 = 1024, tiny 0..=4;
+        /// How many workers count. With 0, there is one for each thread of the budget.
+        workers: usize = 0, tiny 2..=4;
+        /// A subtree is shared out where the numbers of alternatives on its path first multiply to this, 2 or more.
+        share_width: usize = 1024, tiny 2..=12;
+    }
+}
+
+impl SearchTuning {
+    /// The same, but only a path that is long by default is set aside.
+    pub fn in_order(self) -> SearchTuning {
+        let SearchTuning { long_calls, long_choices, long_stack, .. } = SearchTuning::default();
+        SearchTuning { long_calls, long_choices, long_stack, ..self }
+    }
+}
+
+tuning! {
+    /// How a program is unfolded under `dist`. The files of `unfolding/shortcuts/` tell more.
+    UnfoldingTuning
+    switches {
+        /// Choices with the same weights share them.
+        shared_weights,
+        /// Frames that run many times are put back from a copy of the stack.
+        images,
+        /// The guards stay on the machine from one node to the next of the same context.
+        kept_guards,
+        /// A guard that an equal one hides is dropped from its context.
+        hidden_guards,
+        /// A frame that only returns what it gets starts no summary.
+        passing_frames,
+        /// A stack of one frame is not taken apart.
+        lone_frames,
+        /// Keys that differ a little get slots that lie together.
+        neighbourhoods,
+        reserve,
+        /// The node that was made after the latest one is tried before a key is hashed.
+        next_in_order,
+        /// At a choice it is tried even before the key is written.
+        expected_choices,
+        /// Where a return has led is remembered.
+        returns_cache,
+        /// After one remembered return, those that followed it are tried.
+        twins,
+        /// Those are compared a stretch at a time.
+        stretches,
+        /// A call whose summaries overlap stays in its caller's nodes.
+        regions,
+    }
+    thresholds {
+        /// After so many calls with no choice a run is made a node, so that runs which have met do their long work once.
+        first_slice: u64 = 512, tiny 1..=24;
+        /// The next slice. Those after it double.
+        second_slice: u64 = 1 << 14, tiny 1..=24;
+        /// A range with more integers is split into parts, so that a run can stop between them.
+        widest_range: u32 = 1 << 16, tiny 1..=5;
+        /// Into so many parts at most, 2 or more.
+        most_parts: u32 = 256, tiny 2..=4;
+        /// The bits of a key's hash that are used. With few, it is the comparison that tells keys apart.
+        hash_bits: u32 = 32, tiny 4..=10;
+        /// So many successors are many.
+        many: usize = 16, tiny 1..=3;
+        /// The returns cache has at most two to this power slots, and so stays in a processor's second cache.
+        return_bits: u32 = 14, tiny 0..=6;
+        /// After following a twin for so many returns, the budget is looked at again.
+        longest_follow: usize = 1 << 12, tiny 1..=8;
+        /// The nodes of a stretch.
+        stretch: usize = 32, tiny 1..=3;
+        /// A region has at most so many frames.
+        deepest_region: usize = 3, tiny 1..=2;
+        /// A deeper stack is never put off, since its key would be long.
+        deepest_deferred: usize = 16, tiny 2..=4;
+        /// How many nodes of a summary are looked for in another.
+        probes: u32 = 32, tiny 1..=4;
     }
 }

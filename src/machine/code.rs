@@ -1,5 +1,6 @@
 //! A compiled program: its instructions, and the tables that say what they mean.
 
+use super::Tuning;
 use super::compile::own_method;
 use super::heap::Heap;
 use super::instr::{Instr, Pc, Reg, Regs};
@@ -14,7 +15,8 @@ use std::sync::{Arc, OnceLock};
 
 /// Compiled once, and shared by every machine that runs it.
 pub struct Code {
-    pub program: Program,
+    pub(super) program: Program,
+    pub(super) tuning: Tuning,
     pub(super) instrs: Vec<Instr>,
     pub(super) register_lists: Vec<Reg>,
     /// No frame has more registers.

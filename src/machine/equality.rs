@@ -9,9 +9,6 @@ use crate::calculus::{DeclId, ValueKind};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-/// Past this many pairs a comparison remembers them, so that shared parts are not unfolded.
-const FORGETFUL_PAIRS: usize = 256;
-
 type Pairs = SmallVec<[(Word, Word); 8]>;
 
 impl Heap {
@@ -51,7 +48,7 @@ impl Machine<'_> {
             let equal = match a.plainly_equal(b) {
                 Some(equal) => equal,
                 None if !a.is_object() || !b.is_object() => self.heap.as_literal(a) == self.heap.as_literal(b),
-                None if compared > FORGETFUL_PAIRS && !seen.insert((a, b)) => true,
+                None if compared > self.code.tuning.forgetful_pairs && !seen.insert((a, b)) => true,
                 None => self.equal_but_for_parts(a, b, &mut pairs),
             };
             if !equal {

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::handlers::Installed;
-use super::instr::{Branch, Instr, Pc, Reg, TAIL};
+use super::instr::{Branch, Instr, Reg, TAIL};
 use super::position::Position;
 use super::word::Word;
 
@@ -18,46 +18,22 @@ pub(super) enum Trap {
     Rejected,
 }
 
-/// Remembers which method a selector found on a shape.
-pub(super) struct MethodCache(Box<[(u64, Pc); MethodCache::SIZE]>);
-
-impl MethodCache {
-    const SIZE: usize = 256;
-
-    pub fn new() -> MethodCache {
-        MethodCache(Box::new([(u64::MAX, 0); MethodCache::SIZE]))
-    }
-
-    #[inline(always)]
-    fn slot(receiver: Word, selector: u32) -> (usize, u64) {
-        let index = (receiver.low() as usize + 37 * selector as usize) % MethodCache::SIZE;
-        (index, (selector as u64) << 32 | receiver.tag() as u64)
-    }
-
-    #[inline(always)]
-    fn get(&self, receiver: Word, selector: u32) -> Option<Pc> {
-        let (index, key) = MethodCache::slot(receiver, selector);
-        (self.0[index].0 == key).then_some(self.0[index].1)
-    }
-
-    /// The tag of a literal says nothing of its type, so only objects are remembered.
-    pub fn insert(&mut self, receiver: Word, selector: u32, target: Pc) {
-        if receiver.is_object() {
-            let (index, key) = MethodCache::slot(receiver, selector);
-            self.0[index] = (key, target);
-        }
-    }
-}
-
 impl Machine<'_> {
+    #[inline(always)]
     pub(super) fn execute(&mut self) -> Trap {
+        if self.code.tuning.followers { self.instruction_loop::<true>() } else { self.instruction_loop::<false>() }
+    }
+
+    /// The safety comments name the facts that `verify` has established.
+    #[inline(never)]
+    fn instruction_loop<const FOLLOWERS: bool>(&mut self) -> Trap {
         let code = self.code;
         let mut position = Position::of(self);
         let mut countdown = self.clock.countdown;
 
         macro_rules! reg {
             ($reg:expr) => {
-                // SAFETY: each register comes from an instruction of `code`, or is below `GATHERED`.
+                // SAFETY: *registers*: the current instruction reads or writes it.
                 *unsafe { position.register($reg as Reg) }
             };
         }
@@ -72,13 +48,13 @@ impl Machine<'_> {
             }
             macro_rules! next {
                 () => {
-                    // SAFETY: only `Halt` ends the code, and it does not go on.
+                    // SAFETY: *ends*: the current instruction is one that may go on.
                     unsafe { position.advance() }
                 };
             }
             macro_rules! jump {
                 ($target:expr) => {
-                    // SAFETY: the target is that of an instruction, or a method's entry.
+                    // SAFETY: *targets*: it is the current instruction's, or a method's from the cache.
                     unsafe { position.jump($target) }
                 };
             }
@@ -124,7 +100,7 @@ impl Machine<'_> {
             macro_rules! call {
                 ($at:expr, $target:expr, $args:expr) => {{
                     let words = $args.map(|arg: Reg| reg!(arg));
-                    // SAFETY: `at` comes from an instruction, and the loop ends if the new frame has no room.
+                    // SAFETY: *registers*: this is the current instruction. The loop ends if the new frame has no room.
                     let has_room = unsafe { position.call($at, words) };
                     jump!($target);
                     countdown -= 1;
@@ -140,9 +116,10 @@ impl Machine<'_> {
                 };
             }
             // Some arms go on with an instruction that often follows: a test costs less than the jump through the table.
+            // The follower is the current instruction by then, and is matched like any other.
             macro_rules! then {
                 ($($pattern:pat => $work:expr),+) => {{
-                    $(if let $pattern = *position.instr() {
+                    $(if FOLLOWERS && let $pattern = *position.instr() {
                         $work;
                         continue;
                     })+
@@ -179,7 +156,7 @@ impl Machine<'_> {
                 }
                 Instr::Subtract { to, a, b } => {
                     set!(to, or_trap!(reg!(a).checked_sub(reg!(b))));
-                    if let Instr::Abs { to, a } = *position.instr() {
+                    if FOLLOWERS && let Instr::Abs { to, a } = *position.instr() {
                         set!(to, or_trap!(reg!(a).checked_abs()));
                     }
                     then_test!();

@@ -31,7 +31,7 @@ pub struct Footprints(Vec<Footprint>);
 
 impl Footprints {
     pub fn new(code: &Code) -> Footprints {
-        if code.initial_store.is_empty() {
+        if code.initial_store.is_empty() || !code.tuning.footprints {
             return Footprints(Vec::new());
         }
         let mut footprints: Vec<Footprint> = code.instrs.iter().map(|instr| own_footprint(*instr, code)).collect();
@@ -51,7 +51,7 @@ impl Footprints {
 
     #[inline]
     pub fn of(&self, frame: &Frame) -> Footprint {
-        self.0.get(frame.pc() as usize).copied().unwrap_or_default()
+        self.0.get(frame.pc() as usize).copied().unwrap_or(Footprint::ALL)
     }
 }
 

@@ -153,7 +153,7 @@ pub enum Instr {
         object: Reg,
         index: u32,
     },
-    /// Two fields in a row, to two registers in a row.
+    /// Two neighbouring fields, to two neighbouring registers.
     FieldPair {
         to: Reg,
         object: Reg,
@@ -289,36 +289,6 @@ impl Instr {
             | Instr::TailCall3 { target, .. }
             | Instr::TailCall4 { target, .. } => Some(target),
             _ => self.branch_mut().map(|branch| &mut branch.target),
-        }
-    }
-
-    /// The highest register that it names, those in lists aside.
-    pub fn highest_register(self) -> Reg {
-        use Instr::*;
-        let highest = |regs: &[Reg]| regs.iter().copied().filter(|reg| *reg != TAIL).max().unwrap_or(0);
-        match self {
-            Halt | Jump { .. } | TailCall0 { .. } | ReturnConstant { .. } | Reject => 0,
-            PushHandler { .. } | PopHandler | Resume => 0,
-            Constant { to, .. } | Make { to, .. } | MakeType { to, .. } | GetCell { to, .. } => to,
-            LessThanSmall { a, .. } | SmallLessThan { b: a, .. } | Is { a, .. } | HasShape { a, .. } => a,
-            Return { from: a } | SetCell { from: a, .. } | Require { a } => a,
-            Call0 { at, .. } | Perform { at, .. } => at,
-            Move { to, from: a } | AddSmall { to, a, .. } | Abs { to, a } => to.max(a),
-            Field { to, object, .. } | InheritedTypeArg { to, object, .. } => to.max(object),
-            FieldPair { to, object, .. } | HasShapeElseSplit { to, a: object, .. } => object.max(to + 1),
-            Slide { to, from, count } => to.max(from) + count,
-            Less { a, b, .. } | Equal { a, b, .. } => a.max(b),
-            Add { to, a, b } | Subtract { to, a, b } | Multiply { to, a, b } => highest(&[to, a, b]),
-            Quotient { to, a, b } | Remainder { to, a, b } => highest(&[to, a, b]),
-            Primitive { to, a, b, .. } | MakePair { to, a, b, .. } => highest(&[to, a, b]),
-            Call1 { at, args, .. } => at.max(highest(&args)),
-            Call2 { at, args, .. } => at.max(highest(&args)),
-            Call3 { at, args, .. } => at.max(highest(&args)),
-            Call4 { at, args, .. } | Invoke { at, args, .. } => highest(&[at, highest(&args)]),
-            TailCall1 { args, .. } => highest(&args),
-            TailCall2 { args, .. } => highest(&args),
-            TailCall3 { args, .. } => highest(&args),
-            TailCall4 { args, .. } => highest(&args),
         }
     }
 

@@ -10,11 +10,13 @@ mod compile;
 mod equality;
 mod execute;
 mod footprint;
+mod fractions;
 mod frames;
 mod handlers;
 mod heap;
 mod instr;
 mod intern;
+mod method_cache;
 mod operations;
 mod position;
 mod primitives;
@@ -24,25 +26,26 @@ mod run;
 mod trail;
 mod tuning;
 mod types;
+mod verify;
 mod word;
 
-pub use code::Code;
 pub use compile::compile;
 pub use footprint::{Footprint, Footprints};
 pub use frames::{Guard, Image};
 pub use operations::{Choice, Cursor};
 pub use tuning::Tuning;
+pub(crate) use tuning::tuning;
+pub use verify::Verified;
 pub use word::Word;
 
 use crate::base::Budget;
-use crate::calculus::Primitive;
 use code::Role;
-use execute::MethodCache;
+use fractions::Fractions;
 use handlers::Installed;
 use heap::Heap;
 use instr::Pc;
+use method_cache::MethodCache;
 use repetition::Watch;
-use rustc_hash::FxHashMap;
 use trail::Trail;
 use types::Types;
 
@@ -67,7 +70,7 @@ pub enum Event {
 }
 
 pub struct Machine<'code> {
-    code: &'code Code,
+    code: &'code Verified,
     budget: Budget,
     heap: Heap,
     types: Types,
@@ -98,8 +101,7 @@ pub struct Machine<'code> {
 
     /// Whether a captured continuation must have its dead registers cleared, so that equal ones merge.
     merging: bool,
-    /// The probabilities that it has worked out, since a model computes the same few again and again.
-    fractions: FxHashMap<(Primitive, Word, Word), Word>,
+    fractions: Fractions,
     streams_output: bool,
     /// Words that the driver wants kept, and kept up to date, by the collector.
     pub roots: Vec<Word>,
@@ -107,13 +109,13 @@ pub struct Machine<'code> {
 
 impl<'code> Machine<'code> {
     /// A machine that waits at the start of the entry expression.
-    pub fn new(code: &'code Code, budget: &Budget) -> Machine<'code> {
+    pub fn new(code: &'code Verified, budget: &Budget) -> Machine<'code> {
         let mut machine = Machine {
             code,
             budget: budget.clone(),
             heap: code.heap.clone(),
             types: Types::new(code.types.clone()),
-            methods: MethodCache::new(),
+            methods: MethodCache::new(&code.tuning),
             stack: Vec::new(),
             base: 0,
             pc: 0,
@@ -128,9 +130,9 @@ impl<'code> Machine<'code> {
             trail: Trail::default(),
             watch: Watch::default(),
             clock: run::Clock::default(),
-            collect_at: run::NURSERY,
+            collect_at: code.tuning.nursery,
             merging: false,
-            fractions: FxHashMap::default(),
+            fractions: Fractions::default(),
             streams_output: false,
             roots: Vec::new(),
         };

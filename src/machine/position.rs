@@ -1,11 +1,11 @@
 //! The running frame and its next instruction, as pointers. This is the machine's only unsafe code.
 //!
-//! It drops the bounds checks on registers and instructions, and relies on linking instead: every jump lands in the
-//! code, `Halt` ends the code, and `largest_frame` covers every register that an instruction names, with room for a
-//! call above it. Fields and return points are still checked, so a wrongly typed program cannot corrupt memory.
+//! It drops the bounds checks on registers and instructions. A machine has only [`Verified`](super::Verified) code, and
+//! `verify` lists the facts that stand in for them. What depends on the run is still checked: the room for a frame,
+//! return points, and fields. So even a wrongly typed program cannot corrupt memory.
 
 use super::Machine;
-use super::instr::{GATHERED, Instr, Pc, Reg};
+use super::instr::{Instr, Pc, Reg};
 use super::word::Word;
 
 /// The machine's stack must not be used in any other way while this is.
@@ -48,7 +48,7 @@ impl<'code> Position<'code> {
 
     #[inline(always)]
     pub fn instr(&self) -> &'code Instr {
-        // SAFETY: whatever sets `next` keeps it in the code.
+        // SAFETY: `of` and `return_` check that `next` is in the code, and the callers of `advance` and `jump` promise it.
         unsafe { &*self.next }
     }
 
@@ -60,7 +60,7 @@ impl<'code> Position<'code> {
     }
 
     /// # Safety
-    /// `target` must be a place that linking has resolved.
+    /// `target` must be the place of an instruction.
     #[inline(always)]
     pub unsafe fn jump(&mut self, target: Pc) {
         self.next = self.instrs.as_ptr().wrapping_add(target as usize);
@@ -77,12 +77,11 @@ impl<'code> Position<'code> {
     /// Starts a frame above the register `at`, and tells whether it has room.
     ///
     /// # Safety
-    /// An instruction must name `at`. If the frame has no room, only `base`, `pc` and `jump` may be called.
+    /// `at + N` must be below `largest_frame`. If the frame has no room, only `base`, `pc` and `jump` may be called.
     #[inline(always)]
     pub unsafe fn call<const N: usize>(&mut self, at: Reg, args: [Word; N]) -> bool {
-        const { assert!(N <= GATHERED) };
         let point = Word::raw(self.pc() + 1, at);
-        // SAFETY: the caller's frame has room for a return point and `GATHERED` arguments from `at` on.
+        // SAFETY: the caller's frame has room for the return point and the `N` arguments from `at` on.
         unsafe {
             *self.register(at) = point;
             self.frame = self.frame.add(at as usize + 1);

@@ -8,9 +8,6 @@ use super::Machine;
 use super::instr::Pc;
 use super::word::Word;
 
-/// The calls after an effect before the first window.
-const FIRST_WINDOW: u64 = 128;
-
 #[derive(Default)]
 pub(super) struct Watch {
     /// Whether there has been no effect since the last checkpoint.
@@ -61,9 +58,9 @@ impl Watch {
         &mut self.words
     }
 
-    fn advance(&mut self, now: u64) {
+    fn advance(&mut self, now: u64, first_window: u64) {
         if !self.quiet {
-            (self.quiet, self.quiet_since, self.opens_at, self.closes_at) = (true, now, FIRST_WINDOW, 0);
+            (self.quiet, self.quiet_since, self.opens_at, self.closes_at) = (true, now, first_window, 0);
         }
         let calls = now - self.quiet_since;
         if calls >= self.closes_at {
@@ -80,7 +77,7 @@ impl Watch {
 impl Machine<'_> {
     /// At a checkpoint: whether this call is sure never to return.
     pub(super) fn repeats(&mut self) -> bool {
-        self.watch.advance(self.calls());
+        self.watch.advance(self.calls(), self.code.tuning.first_window);
         if self.watch.open {
             let arguments = self.code.live(self.code.site(self.pc)).iter();
             let words = arguments.map(|reg| self.stack[self.base + *reg as usize]).chain(self.store.iter().copied());

@@ -7,15 +7,6 @@ use super::{Event, Machine};
 use crate::base::Stop;
 use crate::calculus::{Halt, Primitive};
 
-/// The young words that are let pile up before a collection, at least. They fit in a processor's second cache.
-pub(super) const NURSERY: usize = 1 << 16;
-
-/// The calls between two checkpoints.
-const STRIDE: i64 = 256;
-
-/// How many results of arithmetic a merging machine remembers.
-const MOST_FRACTIONS: usize = 1 << 12;
-
 /// Addresses and frames are numbered in 32 bits.
 const MOST_WORDS: usize = 1 << 31;
 
@@ -52,7 +43,7 @@ impl Machine<'_> {
     #[inline]
     pub fn pause_after(&mut self, calls: u64) {
         self.clock.pause_at = self.calls().saturating_add(calls);
-        self.clock.wind(STRIDE);
+        self.clock.wind(self.code.tuning.stride);
     }
 
     /// Gives the waiting frame its value, and runs.
@@ -89,7 +80,7 @@ impl Machine<'_> {
         match (trap, &self.code.instrs[self.pc as usize]) {
             (Trap::Returned, _) => Ok(Event::Returned(self.reg(0))),
             (Trap::Slow, &Instr::Perform { at, magic, operands })
-                if self.code.magic[magic as usize].always_chooses() =>
+                if self.code.tuning.quick_choices && self.code.magic[magic as usize].always_chooses() =>
             {
                 self.begin_magic_call(at, operands);
                 self.choosing = magic;
@@ -172,19 +163,11 @@ impl Machine<'_> {
     }
 
     fn compute(&mut self, op: Primitive, to: Reg, a: Reg, b: Word) -> Result<(), Stop> {
-        let (before, operation) = (self.heap.young_size(), (op, self.reg(a), b));
-        if let Some(known) = self.fractions.get(&operation) {
-            self.set(to, *known);
-            return Ok(());
-        }
-        let mut result = self.primitive(op, self.reg(a), b)?;
-        if self.merging
-            && self.fractions.len() < MOST_FRACTIONS
-            && let Some(permanent) = self.heap.intern_lone_fraction(result)
-        {
-            result = permanent;
-            self.fractions.insert(operation, permanent);
-        }
+        let before = self.heap.young_size();
+        let result = match self.merging && self.code.tuning.fraction_cache {
+            true => self.remembered_primitive(op, self.reg(a), b)?,
+            false => self.primitive(op, self.reg(a), b)?,
+        };
         self.set(to, result);
         self.clock.countdown -= ((self.heap.young_size().saturating_sub(before)) / 4) as i64;
         // A deep recursion can multiply all the way back without one call.
@@ -201,7 +184,9 @@ impl Machine<'_> {
         }
         self.stack[self.base..][..N].copy_from_slice(&args);
         self.pc = self.code.methods[&(owner, wanted)];
-        self.methods.insert(args[0], selector, self.pc);
+        if self.code.tuning.method_cache {
+            self.methods.insert(args[0], selector, self.pc);
+        }
         self.clock.countdown -= 1;
         self.checkpoint()
     }
@@ -218,7 +203,7 @@ impl Machine<'_> {
         if self.repeats() {
             return Ok(Some(Event::Diverges));
         }
-        self.clock.wind(if self.watch.is_open() { 1 } else { STRIDE });
+        self.clock.wind(if self.watch.is_open() { 1 } else { self.code.tuning.stride });
         if self.calls() < self.clock.pause_at {
             return Ok(None);
         }
@@ -245,7 +230,8 @@ impl Machine<'_> {
         self.heap.collect(&mut roots, &self.budget)?;
         let scanned: usize = roots.iter().map(|roots| roots.len()).sum();
         self.trail.forget_marks(self.heap.mark());
-        self.collect_at = NURSERY + 2 * self.heap.young_size() + scanned;
+        let (tuning, work) = (&self.code.tuning, 2 * self.heap.young_size() + scanned);
+        self.collect_at = tuning.nursery + work.saturating_sub(tuning.unpaid_words);
         if self.heap.words.len().max(end) > MOST_WORDS / 4 * 3 { Err(Stop::Memory) } else { Ok(()) }
     }
 

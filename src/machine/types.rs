@@ -60,7 +60,16 @@ impl Types {
 }
 
 impl Machine<'_> {
+    /// Without the caches, nothing is left of what was worked out before.
+    #[inline]
+    fn heed_cache_switch(&mut self) {
+        if !self.code.tuning.type_caches {
+            self.types = Types::new(std::mem::take(&mut self.types.table));
+        }
+    }
+
     pub(super) fn make_type(&mut self, template: u32, args: Args) -> Word {
+        self.heed_cache_switch();
         let Types { table, instances, .. } = &mut self.types;
         let instantiate = |(_, args): &(u32, Args)| table.instantiate(&self.code.templates[template as usize], args);
         *instances.entry((template, args)).or_insert_with_key(instantiate)
@@ -68,6 +77,7 @@ impl Machine<'_> {
 
     /// The nominal part of the dynamic type of an object, or of data whose type arguments exist.
     fn dynamic_type(&mut self, object: Word) -> Word {
+        self.heed_cache_switch();
         let fields = self.heap.fields(object);
         let Types { table, dynamic, .. } = &mut self.types;
         let key = (object.shape(), fields.iter().copied().filter(|field| field.is_raw()).collect());

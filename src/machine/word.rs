@@ -117,7 +117,7 @@ impl Word {
         self.0 & 7 == MOVED
     }
 
-    /// Eight integers in a row have one neighbourhood, and a place each in it. So do objects that lie side by side.
+    /// Eight consecutive integers have one neighbourhood, and a place each in it. So do objects that lie side by side.
     #[inline(always)]
     pub fn neighbourhood(self) -> (u64, u32) {
         let shift = if self.is_small() { 1 } else { 32 };

@@ -1,9 +1,10 @@
 //! Backtracking in place, for as long as no path is very long.
 
+use super::Early;
 use super::harvest::{Harvest, Path};
-use super::shares::{Share, WIDE};
+use super::shares::Share;
 use super::snapshot::{self, NO_CHOICE, Snapshot};
-use super::{Early, LONG_CALLS, LONG_CHOICES, LONG_STACK, SLICE};
+use crate::engine::tuning::SearchTuning;
 use crate::machine::{Cursor, Event, Machine, Word};
 
 /// What is left to do: everything from `start` but what lies to the left of `turns`.
@@ -15,13 +16,14 @@ pub struct SetAside {
 
 /// The path from the start, which is in the machine's roots, to the branch that is running.
 struct Descent<'team> {
+    tuning: SearchTuning,
     turns: Vec<u64>,
     points: Vec<Point>,
     /// The machine's calls that were not made on this path.
     calls_elsewhere: u64,
     stack_at_start: usize,
     share: Share<'team>,
-    /// The product of the numbers of alternatives on the path, while that is below [`WIDE`].
+    /// The product of the numbers of alternatives on the path, while that is below the width of a share.
     width: usize,
 }
 
@@ -36,12 +38,24 @@ struct Point {
 }
 
 /// Searches its share to the end, unless a path must be set aside.
-pub fn search(machine: &mut Machine, harvest: &mut Harvest, share: Share) -> Result<Option<SetAside>, Early> {
-    let width = if share.is_all() { WIDE } else { 1 };
-    let mut descent =
-        Descent { turns: Vec::new(), points: Vec::new(), calls_elsewhere: 0, stack_at_start: 0, share, width };
+pub fn search(
+    machine: &mut Machine,
+    tuning: &SearchTuning,
+    harvest: &mut Harvest,
+    share: Share,
+) -> Result<Option<SetAside>, Early> {
+    let width = if share.is_all() { tuning.share_width } else { 1 };
+    let mut descent = Descent {
+        tuning: *tuning,
+        turns: Vec::new(),
+        points: Vec::new(),
+        calls_elsewhere: 0,
+        stack_at_start: 0,
+        share,
+        width,
+    };
     descent.start_at(machine, NO_CHOICE);
-    machine.pause_after(SLICE);
+    machine.pause_after(tuning.slice);
     let mut event = machine.proceed()?;
     while !descent.share.is_given_up() {
         descent.catch_up(machine);
@@ -53,12 +67,12 @@ pub fn search(machine: &mut Machine, harvest: &mut Harvest, share: Share) -> Res
             },
             Event::Paused if descent.is_too_long(machine) => break,
             Event::Paused => {
-                machine.pause_after(SLICE);
+                machine.pause_after(tuning.slice);
                 event = machine.proceed()?;
                 continue;
             }
             Event::Rejected => None,
-            _ if descent.width < WIDE && !descent.share.takes_next() => None,
+            _ if descent.is_narrow() && !descent.share.takes_next() => None,
             ending => {
                 harvest.branch_ended(ending, machine, Path::ROOT)?;
                 None
@@ -85,14 +99,20 @@ impl Descent<'_> {
         machine.calls() - self.calls_elsewhere
     }
 
+    /// Whether the path is still in the top of the tree, which every worker walks.
+    #[inline]
+    fn is_narrow(&self) -> bool {
+        self.width < self.tuning.share_width
+    }
+
     /// A path that hides no other is never too long. A worker gives up well before a lone search would.
     #[inline]
     fn is_too_long(&self, machine: &Machine) -> bool {
         let haste = u32::from(!self.share.is_all());
         !self.points.is_empty()
-            && (self.turns.len() >= LONG_CHOICES >> haste
-                || self.calls(machine) >= LONG_CALLS >> haste
-                || machine.stack_size() >= self.stack_at_start + (LONG_STACK >> haste))
+            && (self.turns.len() >= self.tuning.long_choices >> haste
+                || self.calls(machine) >= self.tuning.long_calls >> haste
+                || machine.stack_size() >= self.stack_at_start + (self.tuning.long_stack >> haste))
     }
 
     /// Leaves a choice point for all alternatives but the first, and gives that unless it is another worker's.
@@ -101,15 +121,18 @@ impl Descent<'_> {
         let (first, rest) = alternatives.next(machine.heap_mut());
         let Some(rest) = rest else { return Some(first) };
         // With nothing to come back to, the way here can be forgotten, once it has paid for a copy of the stack.
-        if self.points.is_empty() && self.calls(machine) + self.turns.len() as u64 > 1024 + machine.stack_size() as u64
+        if self.points.is_empty()
+            && self.tuning.fresh_starts
+            && self.calls(machine) + self.turns.len() as u64
+                > self.tuning.fresh_start_after + machine.stack_size() as u64
         {
             self.start_at(machine, alternatives);
         }
-        let was_narrow = self.width < WIDE;
+        let was_narrow = self.is_narrow();
         if was_narrow {
-            self.width *= alternatives.count_up_to(WIDE, machine.heap());
+            self.width *= alternatives.count_up_to(self.tuning.share_width, machine.heap());
         }
-        let is_shared = was_narrow && self.width >= WIDE;
+        let is_shared = was_narrow && !self.is_narrow();
         self.turns.push(0);
         self.points.push(Point { turns: self.turns.len(), calls: self.calls(machine), width: self.width, is_shared });
         machine.push_choice_point(rest);

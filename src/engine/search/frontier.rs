@@ -1,16 +1,14 @@
 //! Search with every waiting branch in a queue: newest first while it is in order, and oldest first once it is not.
 
+use super::Early;
 use super::depth_first::SetAside;
 use super::harvest::{Harvest, Path};
 use super::snapshot::{self, NO_CHOICE, Snapshot};
-use super::{Early, LONG_CALLS, LONG_CHOICES, LONG_STACK, SLICE};
+use crate::engine::tuning::SearchTuning;
 use crate::machine::{Cursor, Event, Machine, Word};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
-
-/// About what one turn of a branch that chooses costs, in calls.
-const TURN: u64 = 256;
 
 /// The machine's first root is the chain of frames that the running branch has not needed yet. Snapshots follow.
 const BELOW: usize = 0;
@@ -42,6 +40,7 @@ struct Visited {
 
 pub struct Frontier<'code, 'search, 'run> {
     machine: Machine<'code>,
+    tuning: SearchTuning,
     harvest: &'search mut Harvest<'run>,
     queue: VecDeque<Waiting>,
     /// How many in the queue were only paused.
@@ -55,15 +54,34 @@ pub struct Frontier<'code, 'search, 'run> {
 const START: Route = Route { path: Path::ROOT, choices: 0, calls: 0, slice: None, retraced: None };
 
 impl<'code, 'search, 'run> Frontier<'code, 'search, 'run> {
-    fn new(mut machine: Machine<'code>, harvest: &'search mut Harvest<'run>, visited: Option<Visited>) -> Self {
+    fn new(
+        mut machine: Machine<'code>,
+        tuning: &SearchTuning,
+        harvest: &'search mut Harvest<'run>,
+        visited: Option<Visited>,
+    ) -> Self {
         machine.roots = vec![Word::END];
         let (queue, free_slots, turns_done) = Default::default();
-        Frontier { machine, harvest, queue, paused: 0, free_slots, in_order: true, turns_done, visited }
+        Frontier {
+            machine,
+            tuning: *tuning,
+            harvest,
+            queue,
+            paused: 0,
+            free_slots,
+            in_order: true,
+            turns_done,
+            visited,
+        }
     }
 
     /// Searches from where the machine waits, and follows each configuration once.
-    pub fn search_distinct(machine: Machine<'code>, harvest: &'search mut Harvest<'run>) -> Result<(), Early> {
-        let mut frontier = Frontier::new(machine.merging(), harvest, Some(Visited::default()));
+    pub fn search_distinct(
+        machine: Machine<'code>,
+        tuning: &SearchTuning,
+        harvest: &'search mut Harvest<'run>,
+    ) -> Result<(), Early> {
+        let mut frontier = Frontier::new(machine.merging(), tuning, harvest, Some(Visited::default()));
         let start = frontier.snapshot(NO_CHOICE)?;
         frontier.enqueue(start, START);
         frontier.search()
@@ -73,9 +91,10 @@ impl<'code, 'search, 'run> Frontier<'code, 'search, 'run> {
     pub fn search_rest(
         rest: SetAside,
         machine: Machine<'code>,
+        tuning: &SearchTuning,
         harvest: &'search mut Harvest<'run>,
     ) -> Result<(), Early> {
-        let mut frontier = Frontier { turns_done: rest.turns, ..Frontier::new(machine, harvest, None) };
+        let mut frontier = Frontier { turns_done: rest.turns, ..Frontier::new(machine, tuning, harvest, None) };
         frontier.lose_order();
         frontier.offer(rest.start, Route { retraced: Some(0), ..START });
         frontier.search()
@@ -148,7 +167,7 @@ impl<'code, 'search, 'run> Frontier<'code, 'search, 'run> {
                     self.machine.resume(value)?
                 }
                 Event::Paused if self.queue.is_empty() || self.stays_in_order(route) => {
-                    self.machine.pause_after(SLICE);
+                    self.machine.pause_after(self.tuning.slice);
                     self.machine.proceed()?
                 }
                 Event::Paused => {
@@ -165,21 +184,22 @@ impl<'code, 'search, 'run> Frontier<'code, 'search, 'run> {
     /// A longer turn each time lets the machine notice a longer cycle.
     fn slice_for(&self, route: Route) -> u64 {
         match route.slice {
-            None => 4 * TURN,
+            None => 4 * self.tuning.turn,
             Some(last) if self.paused == self.queue.len() => last.saturating_mul(2),
-            Some(last) => last + TURN,
+            Some(last) => last + self.tuning.turn,
         }
     }
 
     /// Branches that only compute get as much of a round as those that choose, however many those become.
     fn share(&self) -> u64 {
-        TURN * (self.queue.len() / (self.paused + 1)) as u64
+        self.tuning.turn * (self.queue.len() / (self.paused + 1)) as u64
     }
 
     /// Gives the order up if this route is very long and hides another.
     fn stays_in_order(&mut self, route: Route) -> bool {
+        let SearchTuning { long_calls, long_choices, long_stack, .. } = self.tuning;
         let long =
-            route.choices >= LONG_CHOICES || route.calls >= LONG_CALLS || self.machine.stack_size() >= LONG_STACK;
+            route.choices >= long_choices || route.calls >= long_calls || self.machine.stack_size() >= long_stack;
         if self.in_order && long && !self.queue.is_empty() {
             self.lose_order();
         }

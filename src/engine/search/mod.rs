@@ -9,21 +9,14 @@ mod harvest;
 mod shares;
 mod snapshot;
 
+use super::tuning::SearchTuning;
 use super::{Answer, Delivery, End, ListOptions, Observer};
 use crate::base::Budget;
 use crate::calculus::{Halt, RunError};
-use crate::machine::{Code, Machine};
+use crate::machine::{Machine, Verified};
 use frontier::Frontier;
 use harvest::Harvest;
 use shares::Share;
-
-/// A path is set aside when it has made this many calls, or this many choices, or its stack this many words.
-const LONG_CALLS: u64 = 1 << 28;
-const LONG_CHOICES: usize = 1 << 20;
-const LONG_STACK: usize = 1 << 26;
-
-/// The calls between two looks at the length of the path.
-const SLICE: u64 = 1 << 16;
 
 /// Why a search ends before it has seen everything.
 enum Early {
@@ -41,21 +34,22 @@ impl<H: Into<Halt>> From<H> for Early {
 }
 
 pub fn run(
-    code: &Code,
+    code: &Verified,
     options: &ListOptions,
+    tuning: &SearchTuning,
     budget: &Budget,
     observer: &mut dyn Observer,
 ) -> Result<Answer, Box<RunError>> {
     let mut harvest = Harvest::new(options, budget, observer);
-    if options.delivery == Delivery::Count
+    if tuning.shares
+        && options.delivery == Delivery::Count
         && options.limit.is_none()
         && !options.distinct
-        && let Ok(cores @ 2..) = std::thread::available_parallelism().map(usize::from)
-        && let Some(end) = shares::count(code, options, cores as u64, &mut harvest)
+        && let Some(end) = shares::count(code, options, tuning, &mut harvest)
     {
         return Ok(harvest.into_answer(end));
     }
-    let end = match search(Machine::new(code, budget), options, &mut harvest) {
+    let end = match search(Machine::new(code, budget), options, tuning, &mut harvest) {
         Ok(()) => End::Complete,
         Err(Early::Ended(end)) => end,
         Err(Early::Failed(error)) => return Err(error),
@@ -63,13 +57,18 @@ pub fn run(
     Ok(harvest.into_answer(end))
 }
 
-fn search(mut machine: Machine, options: &ListOptions, harvest: &mut Harvest) -> Result<(), Early> {
+fn search(
+    mut machine: Machine,
+    options: &ListOptions,
+    tuning: &SearchTuning,
+    harvest: &mut Harvest,
+) -> Result<(), Early> {
     harvest.wants_more()?;
     if options.distinct {
-        return Frontier::search_distinct(machine, harvest);
+        return Frontier::search_distinct(machine, tuning, harvest);
     }
-    match depth_first::search(&mut machine, harvest, Share::ALL)? {
+    match depth_first::search(&mut machine, tuning, harvest, Share::ALL)? {
         None => Ok(()),
-        Some(set_aside) => Frontier::search_rest(set_aside, machine, harvest),
+        Some(set_aside) => Frontier::search_rest(set_aside, machine, tuning, harvest),
     }
 }

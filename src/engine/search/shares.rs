@@ -1,20 +1,18 @@
-//! Counting on every core. Each worker walks the top of the tree, and below a certain width only its own subtrees.
+//! A shortcut: counting with several workers. Each worker walks the top of the tree, and below a certain width only its own subtrees.
 //!
 //! The shares are fixed, so the workers never talk. If one meets an error or a long path, whose effect depends on the
-//! order of the search, they all give up, and the search is done again on one core.
+//! order of the search, they all give up, and the search is done again by one.
 
 use super::Early;
 use super::depth_first;
 use super::harvest::Harvest;
 use crate::base::Budget;
+use crate::engine::tuning::SearchTuning;
 use crate::engine::{End, ListOptions};
-use crate::machine::{Code, Machine};
+use crate::machine::{Machine, Verified};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-/// A subtree is shared out where the numbers of alternatives on its path first multiply to this.
-pub const WIDE: usize = 1024;
 
 /// Which subtrees a search is to walk.
 pub struct Share<'team> {
@@ -44,22 +42,20 @@ impl Share<'_> {
     }
 }
 
-/// Adds to `harvest` the count of all results and says how that ended, unless the workers gave up.
-pub fn count(code: &Code, options: &ListOptions, workers: u64, harvest: &mut Harvest) -> Option<End> {
+/// Adds to `harvest` the count of all results and says how that ended, unless there is one worker or they gave up.
+pub fn count(code: &Verified, options: &ListOptions, tuning: &SearchTuning, harvest: &mut Harvest) -> Option<End> {
     let (budget, gave_up) = (harvest.budget, AtomicBool::new(false));
+    let workers = if tuning.workers == 0 { budget.threads() } else { tuning.workers };
+    if workers == 1 {
+        return None;
+    }
     let work = |worker| {
-        let tally = count_share(code, options, budget, Share { worker, workers, met: 0, gave_up: Some(&gave_up) });
+        let share = Share { worker: worker as u64, workers: workers as u64, met: 0, gave_up: Some(&gave_up) };
+        let tally = count_share(code, options, tuning, budget, share);
         gave_up.fetch_or(tally.is_none(), Relaxed);
         tally
     };
-    let tallies: Option<Vec<_>> = std::thread::scope(|scope| {
-        let spawn = |worker| std::thread::Builder::new().spawn_scoped(scope, move || work(worker));
-        let others: Vec<_> = (1..workers).map(spawn).collect();
-        let join = |other: std::thread::ScopedJoinHandle<_>| {
-            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        [work(0)].into_iter().chain(others.into_iter().map(|other| other.ok().and_then(join))).collect()
-    });
+    let tallies: Option<Vec<_>> = budget.in_parallel(workers, work).into_iter().collect();
     let mut end = End::Complete;
     for (results, diverging, own_end) in tallies? {
         harvest.add_counted(results, diverging);
@@ -69,10 +65,16 @@ pub fn count(code: &Code, options: &ListOptions, workers: u64, harvest: &mut Har
 }
 
 /// The results and the diverging branches of one share.
-fn count_share(code: &Code, options: &ListOptions, budget: &Budget, share: Share) -> Option<(u64, u64, End)> {
+fn count_share(
+    code: &Verified,
+    options: &ListOptions,
+    tuning: &SearchTuning,
+    budget: &Budget,
+    share: Share,
+) -> Option<(u64, u64, End)> {
     let mut nobody = ();
     let mut harvest = Harvest::new(options, budget, &mut nobody);
-    let end = match depth_first::search(&mut Machine::new(code, budget), &mut harvest, share) {
+    let end = match depth_first::search(&mut Machine::new(code, budget), tuning, &mut harvest, share) {
         Ok(None) => End::Complete,
         Err(Early::Ended(end)) => end,
         Ok(Some(_)) | Err(Early::Failed(_)) => return None,

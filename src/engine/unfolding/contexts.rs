@@ -1,18 +1,17 @@
 //! The handlers that a summary runs under. They are part of its key, so a call is summarised under a handler too.
 
 use super::keys::ContextId;
+use crate::engine::tuning::UnfoldingTuning;
 use crate::machine::{Guard, Machine, Word};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// A [`Guard`]'s point and then its registers.
-type GuardWords = SmallVec<[Word; 4]>;
+pub type GuardWords = SmallVec<[Word; 4]>;
 
 struct Nested {
     outer: ContextId,
     guard: GuardWords,
-    /// Whether no handler of the whole context has a `continue` clause.
-    only_escapes: bool,
 }
 
 #[derive(Default)]
@@ -31,33 +30,34 @@ impl Contexts {
     }
 
     /// Innermost first.
-    fn guards(&self, context: ContextId) -> impl Iterator<Item = &GuardWords> {
+    pub fn guards(&self, context: ContextId) -> impl Iterator<Item = &GuardWords> {
         std::iter::successors(self.nested(context), |inner| self.nested(inner.outer)).map(|nested| &nested.guard)
     }
 
-    /// Where nothing continues, a guard hides an equal one further out. That one is dropped, so that a recursion
-    /// through a `try` comes back to its own summary.
-    pub fn under(&mut self, outer: ContextId, guard: &[Word], machine: &Machine) -> ContextId {
+    /// The context of the frames above `guard`, whose own frame is in the context `outer`.
+    pub fn under(
+        &mut self,
+        outer: ContextId,
+        guard: &[Word],
+        machine: &Machine,
+        tuning: &UnfoldingTuning,
+    ) -> ContextId {
         let key = (outer, GuardWords::from_slice(guard));
         if let Some(known) = self.ids.get(&key) {
             return *known;
         }
-        let only_escapes = machine.only_escapes(guard[0]) && self.nested(outer).is_none_or(|it| it.only_escapes);
-        let context = if only_escapes && self.guards(outer).any(|other| *other == key.1) {
-            let others: Vec<_> = self.guards(outer).filter(|other| **other != key.1).cloned().collect();
-            others.iter().rev().chain([&key.1]).fold(Contexts::EMPTY, |outer, guard| self.under(outer, guard, machine))
-        } else {
-            self.nested.push(Nested { outer, guard: key.1.clone(), only_escapes });
+        let context = self.without_hidden_guard(outer, guard, machine, tuning).unwrap_or_else(|| {
+            self.nested.push(Nested { outer, guard: key.1.clone() });
             ContextId(self.nested.len() as u32)
-        };
+        });
         self.ids.insert(key, context);
         context
     }
 
     /// Leaves the machine with no frames, under the handlers of `context`. Gives the number of guards that took.
     #[inline]
-    pub fn install(&mut self, context: ContextId, machine: &mut Machine) -> u64 {
-        if context == self.installed {
+    pub fn install(&mut self, context: ContextId, machine: &mut Machine, tuning: &UnfoldingTuning) -> u64 {
+        if context == self.installed && tuning.kept_guards {
             machine.clear_frames();
             return 0;
         }

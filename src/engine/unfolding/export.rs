@@ -19,7 +19,7 @@ pub fn markov_chain(
     budget: &Budget,
 ) -> Result<(Dtmc, Vec<Outcome>), Unflattenable> {
     let code = compile(program, entry, MonadKind::Dist, &Default::default());
-    let mut unfolding = Unfolding::new(Machine::new(&code, budget), final_state, budget);
+    let mut unfolding = Unfolding::new(Machine::new(&code, budget), final_state, &Default::default(), budget);
     let (mut dtmc, exits) = flatten(&mut unfolding, MOST_STATES, budget)?;
     let mut outcomes: Vec<_> = exits.into_iter().map(|exit| unfolding.outcome(exit)).zip(0..).collect();
     sort_outcomes(&mut outcomes, |(outcome, _)| outcome);

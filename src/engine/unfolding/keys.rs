@@ -1,14 +1,12 @@
 //! Which configuration each node of the chain is, and which node a configuration has.
 
+use super::shortcuts::InOrder;
+use crate::engine::tuning::UnfoldingTuning;
 use crate::machine::{Footprint, Word};
 use hashbrown::HashTable;
-use mgc_markov::{Chain, Node, NodeId, SummaryId, is_in_order};
+use mgc_markov::{Chain, Node, NodeId, SummaryId};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
-use std::ops::Range;
-
-/// The keys of nodes that were made in a row lie side by side, and so many are compared at once.
-const ROW: usize = 32;
 
 /// The first word of a key, which says what the others are. All are permanent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,26 +70,17 @@ struct About {
 }
 
 /// The chain, with a key for each node.
-#[derive(Default)]
 pub struct KeyedChain {
     pub chain: Chain,
-    words: Vec<Word>,
+    pub words: Vec<Word>,
     /// Where each node's key ends.
-    ends: Vec<usize>,
+    pub ends: Vec<usize>,
     about: Vec<About>,
-    /// The node that was asked for last.
-    latest: NodeId,
+    pub in_order: InOrder,
+    tuning: UnfoldingTuning,
     /// Entries hold half of their hash, so that a table grows without reading the keys.
     nodes: HashTable<(u32, NodeId)>,
     summaries: HashTable<(u32, SummaryId)>,
-}
-
-/// Keys that differ a little in their last word are looked up together, so they get slots in one line of the cache.
-#[inline]
-fn half_hash(scope: u32, key: &[Word]) -> u32 {
-    let (last, rest) = key.split_last().expect("a key has a header");
-    let (neighbourhood, place) = last.neighbourhood();
-    FxBuildHasher.hash_one((scope, rest, neighbourhood)) as u32 ^ place
 }
 
 /// The table reads both ends of a hash.
@@ -100,48 +89,32 @@ fn whole(half: u32) -> u64 {
     (half.wrapping_mul(0x9e37_79b1) as u64) << 32 | half as u64
 }
 
-#[inline]
-fn is_row(nodes: &[NodeId]) -> bool {
-    nodes.len() == ROW && is_in_order(nodes)
-}
-
 impl KeyedChain {
+    pub fn new(tuning: &UnfoldingTuning) -> KeyedChain {
+        let (chain, words, ends, about, in_order, nodes, summaries) = Default::default();
+        KeyedChain { chain, words, ends, about, in_order, tuning: *tuning, nodes, summaries }
+    }
+
+    /// Keys that differ a little in their last word are looked up together, so they get slots in one line of the cache.
+    #[inline]
+    fn half_hash(&self, scope: u32, key: &[Word]) -> u32 {
+        let (last, rest) = key.split_last().expect("a key has a header");
+        let (neighbourhood, place) = last.neighbourhood();
+        let hash = match self.tuning.neighbourhoods {
+            true => FxBuildHasher.hash_one((scope, rest, neighbourhood)) as u32 ^ place,
+            false => FxBuildHasher.hash_one((scope, key)) as u32,
+        };
+        hash & u32::MAX >> (32 - self.tuning.hash_bits)
+    }
+
     #[inline]
     pub fn key(&self, node: NodeId) -> &[Word] {
         &self.words[self.start(node)..self.ends[node.index()]]
     }
 
     #[inline(always)]
-    fn start(&self, node: NodeId) -> usize {
+    pub fn start(&self, node: NodeId) -> usize {
         node.index().checked_sub(1).map_or(0, |before| self.ends[before])
-    }
-
-    /// Whether the [`ROW`] nodes from `a` on have the keys of those from `b` on.
-    fn rows_agree(&self, a: NodeId, b: NodeId) -> bool {
-        let [(a_start, a_ends), (b_start, b_ends)] =
-            [a, b].map(|row| (self.start(row), &self.ends[row.index()..][..ROW]));
-        let lengths_differ = a_ends.iter().zip(b_ends).fold(0, |all, (a, b)| all | ((a - a_start) ^ (b - b_start)));
-        let words = self.words[a_start..a_ends[ROW - 1]].iter().zip(&self.words[b_start..]);
-        lengths_differ == 0 && words.fold(true, |all, (a, b)| all & (a == b))
-    }
-
-    /// For how many places from the start the two lists have nodes with equal keys.
-    #[inline]
-    pub fn agreement(&self, a: &[NodeId], b: &[NodeId]) -> usize {
-        let mut agreed = 0;
-        for (a, b) in a.chunks(ROW).zip(b.chunks(ROW)) {
-            let agree = |(a, b): &(&NodeId, &NodeId)| self.has_key(**a, self.key(**b));
-            let count = if agree(&(&a[0], &b[0])) && is_row(a) && is_row(b) && self.rows_agree(a[0], b[0]) {
-                ROW
-            } else {
-                a.iter().zip(b).take_while(agree).count()
-            };
-            agreed += count;
-            if count < ROW {
-                break;
-            }
-        }
-        agreed
     }
 
     pub fn context(&self, summary: SummaryId) -> ContextId {
@@ -162,7 +135,7 @@ impl KeyedChain {
     }
 
     pub fn find_node(&self, owner: SummaryId, key: &[Word]) -> Option<NodeId> {
-        self.find_hashed(owner, half_hash(owner.0, key), key)
+        self.find_hashed(owner, self.half_hash(owner.0, key), key)
     }
 
     #[inline(always)]
@@ -176,60 +149,6 @@ impl KeyedChain {
         self.has_key(node, key) && self.chain.owner(node) == owner
     }
 
-    /// The node that is next in order and its key, if `owner` has it. Nodes are often met again in the order of their
-    /// making, and the next one is then in the processor's cache.
-    #[inline(always)]
-    pub fn expected(&self, owner: SummaryId) -> Option<(NodeId, &[Word])> {
-        let next = NodeId(self.latest.0 + 1);
-        (next.index() < self.ends.len() && self.chain.owner(next) == owner).then(|| (next, self.key(next)))
-    }
-
-    #[inline(always)]
-    fn next_in_order(&self, owner: SummaryId, key: &[Word]) -> Option<NodeId> {
-        self.expected(owner).map(|(next, _)| next).filter(|next| self.has_key(*next, key))
-    }
-
-    /// The node of `owner` that has the key of `node`.
-    #[inline(always)]
-    pub fn counterpart(&mut self, owner: SummaryId, node: NodeId, scratch: &mut Vec<Word>) -> NodeId {
-        if self.chain.owner(node) == owner {
-            return node;
-        }
-        if let Some(next) = self.next_in_order(owner, self.key(node)) {
-            self.latest = next;
-            return next;
-        }
-        self.key(node).clone_into(scratch);
-        self.node_by_hash(owner, scratch)
-    }
-
-    /// Adds to `found` the counterparts in `owner` of these successors of `twin`.
-    #[inline]
-    pub fn counterparts(
-        &mut self,
-        owner: SummaryId,
-        (twin, places): (NodeId, Range<usize>),
-        found: &mut Vec<NodeId>,
-        scratch: &mut Vec<Word>,
-    ) {
-        if self.chain.owner(twin) == owner {
-            return found.extend_from_slice(&self.chain.successors(twin)[places]);
-        }
-        for start in places.clone().step_by(ROW) {
-            let places = start..places.end.min(start + ROW);
-            let (known, next) = (&self.chain.successors(twin)[places.clone()], NodeId(self.latest.0 + 1));
-            if is_row(known)
-                && self.chain.owns_all(owner, next.index()..next.index() + ROW)
-                && self.rows_agree(known[0], next)
-            {
-                self.latest.0 += ROW as u32;
-                found.extend((next.0..next.0 + ROW as u32).map(NodeId));
-            } else {
-                found.extend(places.map(|place| self.counterpart(owner, self.chain.successors(twin)[place], scratch)));
-            }
-        }
-    }
-
     #[inline(always)]
     fn find_hashed(&self, owner: SummaryId, hash: u32, key: &[Word]) -> Option<NodeId> {
         let same = |&(other, node): &(u32, NodeId)| other == hash && self.is_node(node, owner, key);
@@ -239,34 +158,27 @@ impl KeyedChain {
     /// The node of `owner` that has this key, which is added if it is new.
     #[inline(always)]
     pub fn node(&mut self, owner: SummaryId, key: &[Word]) -> NodeId {
-        if let Some(next) = self.next_in_order(owner, key) {
-            self.latest = next;
-            return next;
-        }
-        self.node_by_hash(owner, key)
-    }
-
-    /// Says that the node after this one is likely to be asked for next.
-    pub fn expect_after(&mut self, node: NodeId) {
-        self.latest = node;
+        let expected = if self.tuning.next_in_order { self.next_in_order(owner, key) } else { None };
+        let node = expected.unwrap_or_else(|| self.node_by_hash(owner, key));
+        self.in_order.expect_after(node);
+        node
     }
 
     #[inline(never)]
     fn node_by_hash(&mut self, owner: SummaryId, key: &[Word]) -> NodeId {
-        let hash = half_hash(owner.0, key);
-        self.latest = self.find_hashed(owner, hash, key).unwrap_or_else(|| {
+        let hash = self.half_hash(owner.0, key);
+        self.find_hashed(owner, hash, key).unwrap_or_else(|| {
             let node = self.chain.add_node(owner, Header::of(key).node());
             self.about[owner.index()].last_node = node;
             self.remember(node, hash, key);
             node
-        });
-        self.latest
+        })
     }
 
     /// The summary that starts with this key in this context.
     #[inline]
     pub fn find_summary(&self, context: ContextId, key: &[Word]) -> Option<SummaryId> {
-        let hash = half_hash(context.0, key);
+        let hash = self.half_hash(context.0, key);
         let same = |&(other, summary): &(u32, SummaryId)| {
             other == hash && self.context(summary) == context && self.has_key(self.chain.summary(summary).entry, key)
         };
@@ -274,17 +186,17 @@ impl KeyedChain {
     }
 
     pub fn add_summary(&mut self, context: ContextId, footprint: Footprint, key: &[Word]) -> SummaryId {
-        let (summary, hash) = (self.chain.add_summary(Header::of(key).node()), half_hash(context.0, key));
+        let (summary, hash) = (self.chain.add_summary(Header::of(key).node()), self.half_hash(context.0, key));
         let entry = self.chain.summary(summary).entry;
         self.about.push(About { context, footprint, last_node: entry });
         self.summaries.insert_unique(whole(hash), (hash, summary), |(hash, _)| whole(*hash));
-        self.remember(entry, half_hash(summary.0, key), key);
+        self.remember(entry, self.half_hash(summary.0, key), key);
         summary
     }
 
     fn remember(&mut self, node: NodeId, hash: u32, key: &[Word]) {
         // Room that is not used yet costs nothing, while each move touches fresh pages.
-        if self.words.capacity() - self.words.len() < key.len() && self.words.len() < 1 << 24 {
+        if self.tuning.reserve && self.words.capacity() - self.words.len() < key.len() && self.words.len() < 1 << 24 {
             self.words.reserve(3 * self.words.len());
         }
         self.words.extend_from_slice(key);

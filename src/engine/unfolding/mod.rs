@@ -2,51 +2,41 @@
 //!
 //! Frames hold only live registers, so runs meet as soon as their futures agree. A call that makes a choice gets a
 //! summary; one that makes none is never seen here.
+//!
+//! This file expands nodes, `choices` those that choose, and `stacks` finds the node for a machine that waits at a
+//! choice. Together with `keys` and `contexts` they are the whole meaning. All in `shortcuts` can be switched off.
 
 mod choices;
 mod contexts;
 mod export;
 mod keys;
-mod regions;
-mod returns;
+mod ranges;
+mod shortcuts;
 mod stacks;
 
 pub use export::{MOST_STATES, Unflattenable, markov_chain};
 
+use super::tuning::UnfoldingTuning;
 use crate::base::Budget;
 use crate::calculus::{Ending, Halt, Outcome};
-use crate::machine::{Event, Footprint, Footprints, Image, Machine, Word};
-use choices::Weights;
+use crate::machine::{Event, Footprint, Footprints, Machine, Word};
 use contexts::Contexts;
 use keys::{Header, KeyedChain};
 use mgc_markov::{Chain, Node, NodeId, SummaryId, Unfold};
-use regions::Regions;
-use returns::Returns;
 use rustc_hash::FxHashMap;
-use stacks::{DESCRIPTION, Layer, Timing};
-
-/// After this many calls with no choice a run is made a node, so that runs which have met do their long work once.
-const FIRST_SLICE: u64 = 512;
-
-/// The next slice. Those after it double.
-const SECOND_SLICE: u64 = 1 << 14;
-
-/// So many successors are many.
-const WIDE: usize = 16;
+use shortcuts::{Shortcuts, Timing};
+use stacks::Layer;
 
 pub struct Unfolding<'code> {
     machine: Machine<'code>,
+    tuning: UnfoldingTuning,
     budget: Budget,
     final_state: bool,
     keyed: KeyedChain,
     contexts: Contexts,
     footprints: Footprints,
-    regions: Regions,
-    /// Whether the node that is being expanded has many successors.
-    is_wide: bool,
-    returns: Returns,
-    weights: Weights,
-    /// How long each paused node may run, if that is more than [`SECOND_SLICE`].
+    shortcuts: Shortcuts,
+    /// How long each paused node may run, if that is more than the second slice.
     slices: FxHashMap<NodeId, u64>,
     representatives: FxHashMap<Outcome, NodeId>,
     runs: u64,
@@ -56,24 +46,31 @@ pub struct Unfolding<'code> {
     layers: Vec<Layer>,
     piece: Vec<Word>,
     successors: Vec<NodeId>,
-    /// The frames of the node that is being expanded.
-    image: Image,
+}
+
+/// A call node that is being expanded.
+pub struct Call<'key> {
+    node: NodeId,
+    owner: SummaryId,
+    callee: SummaryId,
+    /// The cells that the callee has, and the parts of the node's key: the other cells, and the frames that wait.
+    lent: Footprint,
+    store: &'key [Word],
+    frames: &'key [Word],
 }
 
 impl<'code> Unfolding<'code> {
     /// The chain of all that the waiting `machine` may do. With `final_state`, exits differ by their cells too.
-    pub fn new(machine: Machine<'code>, final_state: bool, budget: &Budget) -> Self {
+    pub fn new(machine: Machine<'code>, final_state: bool, tuning: &UnfoldingTuning, budget: &Budget) -> Self {
         let mut unfolding = Unfolding {
             footprints: machine.footprints(),
-            regions: Regions::default(),
-            is_wide: false,
-            returns: Returns::default(),
             machine: machine.merging(),
+            tuning: *tuning,
             budget: budget.clone(),
             final_state,
-            keyed: KeyedChain::default(),
+            keyed: KeyedChain::new(tuning),
             contexts: Contexts::default(),
-            weights: Weights::default(),
+            shortcuts: Shortcuts::default(),
             slices: FxHashMap::default(),
             representatives: FxHashMap::default(),
             runs: 0,
@@ -82,7 +79,6 @@ impl<'code> Unfolding<'code> {
             layers: Vec::new(),
             piece: Vec::new(),
             successors: Vec::new(),
-            image: Image::default(),
         };
         unfolding.write_paused();
         unfolding.keyed.add_summary(Contexts::EMPTY, Footprint::ALL, &unfolding.key);
@@ -107,36 +103,35 @@ impl<'code> Unfolding<'code> {
         self.machine.frames().for_each(|frame| frame.write_to(&mut self.key));
     }
 
+    /// The store and the frames that end a key.
+    #[inline(always)]
+    fn store_and_frames<'key>(&self, words: &'key [Word]) -> (&'key [Word], &'key [Word]) {
+        words.split_at(self.machine.store().len())
+    }
+
     /// Makes the machine wait with this store and these frames, under the handlers of `owner`.
-    fn restore(&mut self, owner: SummaryId, words: &[Word]) {
-        let (store, frames) = words.split_at(self.machine.store().len());
-        self.runs += 1 + self.contexts.install(self.keyed.context(owner), &mut self.machine);
+    fn restore(&mut self, owner: SummaryId, store: &[Word], frames: &[Word]) {
+        self.runs += 1 + self.contexts.install(self.keyed.context(owner), &mut self.machine, &self.tuning);
         self.machine.set_store(store);
         self.machine.push_frames(frames);
-        self.machine.copy_frames_to(&mut self.image);
+        self.take_image();
     }
 
-    /// Makes the machine wait again with the frames that were restored last.
+    /// Makes the machine wait again with the `frames` that were restored last.
     #[inline(always)]
-    fn rewind(&mut self) {
+    fn rewind(&mut self, frames: &[Word]) {
         self.runs += 1;
-        self.machine.restore_frames(&self.image);
-        self.machine.pause_after(FIRST_SLICE);
-    }
-
-    fn expand_deferred(&mut self, node: NodeId, owner: SummaryId, key: &[Word]) -> Result<(), Halt> {
-        let (description, words) = key[1..].split_at(DESCRIPTION);
-        self.restore(owner, words);
-        description.clone_into(&mut self.key);
-        let next = self.arrive_at_choice(owner, Timing::Now)?;
-        self.successors.push(next);
-        self.keyed.chain.set_node(node, Node::Step);
-        Ok(())
+        if !self.rewind_by_image() {
+            self.machine.clear_frames();
+            self.machine.push_frames(frames);
+        }
+        self.machine.pause_after(self.tuning.first_slice);
     }
 
     fn expand_paused(&mut self, node: NodeId, owner: SummaryId, key: &[Word]) -> Result<(), Halt> {
-        self.restore(owner, &key[1..]);
-        let slice = self.slices.remove(&node).unwrap_or(SECOND_SLICE);
+        let (store, frames) = self.store_and_frames(&key[1..]);
+        self.restore(owner, store, frames);
+        let slice = self.slices.remove(&node).unwrap_or(self.tuning.second_slice);
         self.machine.pause_after(slice);
         let event = self.machine.resume(Word::ZERO)?;
         let next = self.arrive(owner, event)?;
@@ -151,55 +146,39 @@ impl<'code> Unfolding<'code> {
     /// Goes on from each of the first `exits` of `callee` that this call has not seen yet.
     #[inline(never)]
     fn expand_call(&mut self, node: NodeId, callee: SummaryId, key: &[Word], exits: usize) -> Result<(), Halt> {
-        let (owner, exits) = (self.keyed.chain.owner(node), exits.min(self.keyed.chain.summary(callee).exits.len()));
-        let (store, lent) = (&key[1..][..self.machine.store().len()], self.keyed.footprint(callee));
-        self.is_wide = exits >= WIDE;
-        let (mut caller, mut is_restored) = (self.returns.caller(node, &self.keyed), false);
-        let linked = self.keyed.chain.successors(node).len();
-        while linked + self.successors.len() < exits {
+        let (chain, (store, frames)) = (&self.keyed.chain, self.store_and_frames(&key[1..]));
+        let call = Call { node, owner: chain.owner(node), callee, lent: self.keyed.footprint(callee), store, frames };
+        let unseen = chain.successors(node).len()..exits.min(chain.summary(callee).exits.len());
+        self.shortcuts.regions.many_follow = unseen.end >= self.tuning.many;
+        if self.tuning.returns_cache {
+            return self.expand_call_from_memory(&call, unseen);
+        }
+        self.restore(call.owner, store, frames);
+        for index in unseen {
             self.budget.check()?;
-            let index = linked + self.successors.len();
-            let left = &self.keyed.chain.summary(callee).exits[index..exits];
-            // The first returns are all remembered, so that the next such call finds this one for its twin.
-            if index >= WIDE
-                && let Some(known) = caller.follow_twin(left, &self.keyed)
-            {
-                self.runs += known.1.len() as u64;
-                self.keyed.counterparts(owner, known, &mut self.successors, &mut self.key);
-                continue;
-            }
-            self.runs += 1;
-            let (exit, result) = (left[0], self.keyed.key(left[0]));
-            let slot = self.returns.slot(&caller, result);
-            let next = match self.returns.recall(slot, &mut caller, result, &self.keyed) {
-                Some(known) => self.keyed.counterpart(owner, known, &mut self.key),
-                None => {
-                    if !std::mem::replace(&mut is_restored, true) {
-                        self.restore(owner, &key[1..]);
-                    }
-                    let event = self.return_by(exit, store, lent)?;
-                    self.arrive(owner, event)?
-                }
-            };
-            self.returns.remember(slot, &caller, exit, next);
+            let next = self.return_by(self.keyed.chain.summary(callee).exits[index], &call)?;
             self.successors.push(next);
         }
         Ok(())
     }
 
-    /// Runs the frames that were restored last, whose callee has left by `exit`.
-    #[inline]
-    fn return_by(&mut self, exit: NodeId, store: &[Word], lent: Footprint) -> Result<Event, Halt> {
+    /// Where a call, whose frames were restored last, comes to when its callee has left by `exit`.
+    #[inline(always)]
+    fn return_by(&mut self, exit: NodeId, call: &Call) -> Result<NodeId, Halt> {
         let key = self.keyed.key(exit);
-        let [_, word, ref changed @ ..] = *key else { return Ok(Event::Rejected) };
-        let header = Header::of(key);
-        self.machine.set_store_within(store, lent, changed);
-        self.rewind();
-        match header {
-            Header::Returned => self.machine.resume(word),
-            Header::Escaped => self.machine.escape(word),
-            _ => Ok(Event::Raised(word)),
-        }
+        let event = match (Header::of(key), key) {
+            (header, &[_, word, ref changed @ ..]) => {
+                self.machine.set_store_within(call.store, call.lent, changed);
+                self.rewind(call.frames);
+                match header {
+                    Header::Returned => self.machine.resume(word)?,
+                    Header::Escaped => self.machine.escape(word)?,
+                    _ => Event::Raised(word),
+                }
+            }
+            _ => Event::Rejected,
+        };
+        self.arrive(call.owner, event)
     }
 
     /// The node of `owner` for the machine as it has stopped.
@@ -255,8 +234,7 @@ impl Unfold for Unfolding<'_> {
         self.budget.check()?;
         let (owner, mut key) = (self.keyed.chain.owner(node), std::mem::take(&mut self.source));
         self.keyed.key(node).clone_into(&mut key);
-        // Nodes that are neighbours mostly have successors that are.
-        self.successors.first().inspect(|first| self.keyed.expect_after(**first));
+        self.expect_neighbours();
         self.successors.clear();
         let expanded = match Header::of(&key) {
             Header::Paused => self.expand_paused(node, owner, &key),

@@ -1,8 +1,8 @@
 //! Lays instructions out: labels, the jumps worth removing, and linking.
 
+use super::fusion::fuse;
 use crate::machine::code::{Code, Site};
-use crate::machine::instr::{Branch, GATHERED, Instr, Pc, Reg, Regs};
-use crate::machine::word::Word;
+use crate::machine::instr::{Branch, Instr, Pc, Reg, Regs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label(pub Pc);
@@ -77,37 +77,14 @@ impl Assembler {
             *label = places[*label as usize];
             assert!(*label != Pc::MAX, "every label is placed");
         }
-        take_short_cuts(&mut instrs);
-        let registers = instrs.iter().map(|instr| instr.highest_register()).chain(register_lists.iter().copied());
-        code.largest_frame = code.largest_frame.max(registers.max().unwrap_or(0) as usize + GATHERED + 2);
+        if code.tuning.fused_instructions {
+            fuse(&mut instrs);
+        }
         code.site_at = vec![u32::MAX; instrs.len()];
         for (pc, site) in sites {
             code.site_at[pc as usize] = code.sites.len() as u32;
             code.sites.push(site);
         }
         (code.instrs, code.register_lists) = (instrs, register_lists);
-    }
-}
-
-/// Jumps only go forwards, so one pass backwards sees each target in its final form.
-fn take_short_cuts(instrs: &mut [Instr]) {
-    for pc in (0..instrs.len() - 1).rev() {
-        let landing = |pc: usize| match instrs[pc] {
-            Instr::Jump { target } => instrs[target as usize],
-            instr => instr,
-        };
-        instrs[pc] = match (instrs[pc], landing(pc), landing(pc + 1)) {
-            (Instr::Jump { .. }, end @ (Instr::Jump { .. } | Instr::Return { .. } | Instr::Reject), _) => end,
-            (Instr::Constant { to, word: Word::FALSE }, _, Instr::Require { a }) if a == to => Instr::Reject,
-            (test @ Instr::HasShape { a, tag, branch: Branch { when: false, target } }, ..) => {
-                match instrs[target as usize] {
-                    Instr::FieldPair { to, object, index: 0 } if object == a => {
-                        Instr::HasShapeElseSplit { a, tag, to, target: target + 1 }
-                    }
-                    _ => test,
-                }
-            }
-            (instr, ..) => instr,
-        };
     }
 }

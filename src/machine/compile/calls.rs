@@ -41,9 +41,14 @@ impl Compiler<'_> {
             if let Definition::Mgc = method.definition {
                 return self.perform(decl, selector, &operands, span, scope, dest);
             }
-            if self.inlinable(decl, method, 0).is_some() {
+            // Where the prelude only wraps an operation, it is this that gives an error its place in the program.
+            let (always, in_prelude) = (self.code.tuning.inlining, self.program[decl].in_prelude);
+            if self.inlinable(decl, method, 0).is_some_and(|it| always || it.performs && in_prelude) {
                 return self.inline(decl, method, &operands, span, scope, dest);
             }
+        }
+        if receiver.is_some() && !self.code.tuning.direct_calls {
+            return self.invoke(selector, &operands, span, scope, dest);
         }
         let label = self.method_label(owner, selector);
         self.direct_call(label.0, &operands, span, scope, dest);
@@ -82,7 +87,7 @@ impl Compiler<'_> {
         dest: Dest,
     ) {
         let at = frame_for(dest);
-        let args = match operands.len() <= GATHERED {
+        let args = match self.gathers(operands) {
             true => self.registers(operands, &mut scope),
             false => self.put_in_place(at, operands, &mut scope),
         };
@@ -93,7 +98,7 @@ impl Compiler<'_> {
     fn invoke(&mut self, selector: Selector, operands: &[Operand], span: Option<Span>, mut scope: Scope, dest: Dest) {
         let at = frame_for(dest);
         let mut args = [0; GATHERED];
-        if operands.len() <= GATHERED {
+        if self.gathers(operands) {
             args[..operands.len()].copy_from_slice(&self.registers(operands, &mut scope));
         } else {
             self.put_in_place(at, operands, &mut scope);
@@ -106,6 +111,10 @@ impl Compiler<'_> {
         });
         self.asm.emit(Instr::Invoke { at, selector, args });
         self.after_call(at, span, &scope, dest);
+    }
+
+    fn gathers(&self, operands: &[Operand]) -> bool {
+        self.code.tuning.gathered_arguments && operands.len() <= GATHERED
     }
 
     /// Lines the arguments up above all that is in use, and slides them down to the callee's frame.
@@ -140,7 +149,7 @@ impl Compiler<'_> {
         dest: Dest,
     ) {
         let (magic, cell) = self.magic(decl, selector, operands[0]);
-        match (magic.operation.filter(|_| !magic.catchable), cell) {
+        match (magic.operation.filter(|_| self.code.tuning.direct_operations && !magic.catchable), cell) {
             (Some(Operation::Get), Some(cell)) => {
                 self.asm.emit(Instr::GetCell { to: dest.at(), cell });
                 return self.deliver(Operand::Reg(dest.at()), dest);

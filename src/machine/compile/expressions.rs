@@ -54,11 +54,13 @@ impl Compiler<'_> {
         if matches!(rest.kind(), ExprKind::Return(value) if is_var(value, var)) && !self.reach.prints_continuations() {
             return self.expr(first, scope, dest);
         }
-        let at = dest.at().max(scope.above(rest.free(), var.id));
+        let at = dest.at().max(scope.above(rest.free(), var.id, &self.code.tuning));
         self.code.waiting.push(Waiting { var, rest: rest.clone(), env: scope.env.clone(), outer: scope.waiting });
         let inner = Scope { waiting: Some(self.code.waiting.len() as u32 - 1), ..scope.clone() };
         scope.top = at;
-        if let Some((if_true, if_false)) = self.as_test(var, rest) {
+        if self.code.tuning.tests_as_jumps
+            && let Some((if_true, if_false)) = self.as_test(var, rest)
+        {
             let (yes, no) = (self.asm.label(), self.asm.label());
             self.expr(first, inner, Dest::Branch { at, yes, no });
             self.asm.place(yes);

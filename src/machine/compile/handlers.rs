@@ -51,7 +51,8 @@ impl Arguments {
 impl Compiler<'_> {
     pub(super) fn try_(&mut self, body: &Expr, handler: &Arc<Handler>, mut scope: Scope, dest: Dest) {
         // A continuation that is printed must show the clauses as they are written.
-        let as_written = handler.effect.is_none() || self.reach.prints_continuations();
+        let as_written =
+            !self.code.tuning.tail_resumptions || handler.effect.is_none() || self.reach.prints_continuations();
         let handler = if as_written { handler.clone() } else { Arc::new(without_tail_resumptions(handler)) };
         let mut arguments = Arguments { operands: Vec::new(), env: Env::default() };
         let caught_types = handler.clauses.iter().map(|Clause { catches, .. }| {

@@ -4,6 +4,7 @@ mod assembler;
 mod calls;
 mod expressions;
 mod functions;
+mod fusion;
 mod handlers;
 mod patterns;
 mod primitives;
@@ -13,9 +14,11 @@ mod values;
 
 pub(super) use reach::own_method;
 
+use super::Tuning;
 use super::code::{Code, Env, Operand, Owner, Role, Selector, ShapeKind, register_of};
 use super::heap::Heap;
 use super::instr::{GATHERED, Reg};
+use super::verify::{Verified, verify};
 use super::word::{ShapeId, Word};
 use crate::base::Span;
 use crate::calculus::{Expr, FreeVars, MonadKind, Nominal, Program, Value, VarId};
@@ -25,12 +28,12 @@ use reach::Reach;
 use rustc_hash::FxHashMap;
 
 /// Compiles all that `entry` can reach. Both must have passed the checker.
-pub fn compile(program: &Program, entry: &Expr, monad: MonadKind, _tuning: &super::Tuning) -> Code {
+pub fn compile(program: &Program, entry: &Expr, monad: MonadKind, tuning: &Tuning) -> Verified {
     let mut compiler = Compiler {
         program,
         monad,
         reach: Reach::from_entry(program, entry),
-        code: empty_code(program),
+        code: empty_code(program, tuning),
         asm: Assembler::new(),
         jobs: Vec::new(),
         literal_shapes: Default::default(),
@@ -49,7 +52,7 @@ pub fn compile(program: &Program, entry: &Expr, monad: MonadKind, _tuning: &supe
     }
     let Compiler { asm, mut code, .. } = compiler;
     asm.link(&mut code);
-    code
+    verify(code).expect("the compiler makes good code")
 }
 
 struct Compiler<'program> {
@@ -128,9 +131,8 @@ impl Scope {
     }
 
     /// The first register above all of `free` but `bound`. For a large set the top will do.
-    fn above(&self, free: &FreeVars, bound: VarId) -> Reg {
-        const WORTH_A_LOOK: usize = 64;
-        if free.len() > WORTH_A_LOOK {
+    fn above(&self, free: &FreeVars, bound: VarId, tuning: &Tuning) -> Reg {
+        if free.len() > tuning.most_free_variables {
             return self.top;
         }
         free.iter().filter(|id| *id != bound).filter_map(|id| register_of(&self.env, id)).max().map_or(0, |reg| reg + 1)
@@ -183,9 +185,10 @@ impl Compiler<'_> {
     }
 }
 
-fn empty_code(program: &Program) -> Code {
+fn empty_code(program: &Program, tuning: &Tuning) -> Code {
     Code {
         program: program.clone(),
+        tuning: *tuning,
         instrs: Vec::new(),
         register_lists: Vec::new(),
         largest_frame: GATHERED + 2,

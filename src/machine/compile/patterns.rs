@@ -56,7 +56,7 @@ impl Compiler<'_> {
         let registers: Vec<Reg> = indices.iter().map(|_| self.fresh(scope)).collect();
         let mut next = 0;
         while let (Some(&index), Some(&to)) = (indices.get(next), registers.get(next)) {
-            let paired = indices.get(next + 1) == Some(&(index + 1));
+            let paired = self.code.tuning.fused_instructions && indices.get(next + 1) == Some(&(index + 1));
             self.asm.emit(if paired {
                 Instr::FieldPair { to, object, index }
             } else {

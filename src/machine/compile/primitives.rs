@@ -24,19 +24,20 @@ impl Compiler<'_> {
     }
 
     fn arithmetic(&mut self, op: Primitive, a: Operand, b: Option<Operand>, scope: &mut Scope, dest: Dest) -> Instr {
-        let to = dest.at();
+        let (to, tuning) = (dest.at(), self.code.tuning);
         let sum = match (op, small(a), b, b.and_then(small)) {
             (Primitive::Add, _, _, Some(b)) => Word::small(b).map(|b| (a, b)),
             (Primitive::Add, Some(a), Some(b), _) => Word::small(a).map(|a| (b, a)),
             (Primitive::Subtract, _, _, Some(b)) => Word::small(-b).map(|b| (a, b)),
             _ => None,
         };
-        if let Some((a, b)) = sum {
+        if let Some((a, b)) = sum.filter(|_| tuning.small_arithmetic && tuning.fused_instructions) {
             return Instr::AddSmall { to, a: self.register(a, scope), b };
         }
         let a = self.register(a, scope);
         let b = b.map_or(a, |b| self.register(b, scope));
         match op {
+            _ if !tuning.small_arithmetic => Instr::Primitive { op, to, a, b },
             Primitive::Add => Instr::Add { to, a, b },
             Primitive::Subtract => Instr::Subtract { to, a, b },
             Primitive::Multiply => Instr::Multiply { to, a, b },
@@ -71,9 +72,10 @@ impl Compiler<'_> {
     }
 
     fn test_less(&mut self, a: Operand, b: Operand, branch: Branch, scope: &mut Scope) {
+        let fuses = |word: Word| self.code.tuning.fused_instructions && word.is_small();
         let instr = match (a, b) {
-            (_, Operand::Constant(b)) if b.is_small() => Instr::LessThanSmall { a: self.register(a, scope), b, branch },
-            (Operand::Constant(a), _) if a.is_small() => Instr::SmallLessThan { a, b: self.register(b, scope), branch },
+            (_, Operand::Constant(b)) if fuses(b) => Instr::LessThanSmall { a: self.register(a, scope), b, branch },
+            (Operand::Constant(a), _) if fuses(a) => Instr::SmallLessThan { a, b: self.register(b, scope), branch },
             _ => Instr::Less { a: self.register(a, scope), b: self.register(b, scope), branch },
         };
         self.asm.emit(instr);
@@ -81,7 +83,9 @@ impl Compiler<'_> {
 
     pub(super) fn test_equal(&mut self, a: Operand, b: Operand, branch: Branch, scope: &mut Scope) {
         let instr = match (a, b) {
-            (other, Operand::Constant(word)) | (Operand::Constant(word), other) if self.has_one_form(word) => {
+            (other, Operand::Constant(word)) | (Operand::Constant(word), other)
+                if self.code.tuning.fused_instructions && self.has_one_form(word) =>
+            {
                 Instr::Is { a: self.register(other, scope), word, branch }
             }
             _ => Instr::Equal { a: self.register(a, scope), b: self.register(b, scope), branch },

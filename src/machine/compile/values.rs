@@ -125,7 +125,7 @@ impl Compiler<'_> {
             return Operand::Constant(self.make_permanent(word));
         }
         let instr = match self.registers(parts, scope)[..] {
-            [a, b] => Instr::MakePair { to, shape, a, b },
+            [a, b] if self.code.tuning.fused_instructions => Instr::MakePair { to, shape, a, b },
             ref fields => Instr::Make { to, shape, fields: self.asm.list(fields) },
         };
         self.asm.emit(instr);

@@ -6,12 +6,6 @@ use crate::machine::instr::Pc;
 use crate::machine::operations::Cursor;
 use crate::machine::word::Word;
 
-/// The driver gets to look at its budget after so many.
-const MOST_RETRIES: u32 = 1024;
-
-/// A retry copies all that has been saved of the stack. Past so many words, backtracking does better.
-const MOST_WORDS: usize = 64;
-
 /// The words that are copied without a loop.
 const SMALL: usize = 8;
 
@@ -53,12 +47,12 @@ impl Machine<'_> {
     /// alternative, short of its last.
     #[inline]
     pub fn allow_retries(&mut self) {
-        let (trail, point) = (&mut self.trail, self.stack[self.top - 1]);
+        let (trail, point, tuning) = (&mut self.trail, self.stack[self.top - 1], &self.code.tuning);
         let latest = trail.points.last().expect("there is a choice point");
         let (base, at) = (latest.base, point.low() as usize);
-        let registers =
-            self.stack[base..].first_chunk().filter(|_| at < SMALL && trail.handlers.len() == latest.handlers);
-        trail.retries.allowed = MOST_RETRIES;
+        let is_small = tuning.small_retries && at < SMALL && trail.handlers.len() == latest.handlers;
+        let registers = self.stack[base..].first_chunk().filter(|_| is_small);
+        trail.retries.allowed = if tuning.retries { tuning.most_retries } else { 0 };
         trail.retries.frame = registers.map(|&registers| {
             let (cursor, depth, heap) = (latest.words, latest.depth, latest.heap);
             SmallFrame { registers, base, pc: point.high(), at, cursor, depth, heap }
@@ -98,8 +92,8 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn retry_in_full(&mut self) -> bool {
-        let trail = &mut self.trail;
-        let Some(point) = trail.points.last().filter(|point| point.top - trail.floor <= MOST_WORDS) else {
+        let (trail, most_words) = (&mut self.trail, self.code.tuning.most_retried_words);
+        let Some(point) = trail.points.last().filter(|point| point.top - trail.floor <= most_words) else {
             return false;
         };
         let cursor = trail.words[point.words..].first_chunk_mut().expect("a choice point has a cursor");
