@@ -12,6 +12,7 @@ pub struct Query {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a run has one")]
 pub enum Evaluator {
     /// The infinitary semantics, fast. The program must have passed the checker.
     Machine(Tuning),

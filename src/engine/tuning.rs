@@ -139,3 +139,6 @@ tuning! {
         probes: u32 = 32, tiny 1..=4;
     }
 }
+
+#[cfg(test)]
+mod tests;
