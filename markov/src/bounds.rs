@@ -1,6 +1,6 @@
 //! Certain bounds on the conditioned answer of a closed chain, in rounded arithmetic.
 //!
-//! Each row is a lower bound on a mass, divided by an upper bound on the evidence. The true conditioned probabilities
+//! Each outcome has a lower bound on a mass, divided by an upper bound on the evidence. The true conditioned probabilities
 //! sum to 1, so none is short by more than what the bounds leave of 1.
 
 use crate::End;
@@ -20,7 +20,7 @@ const LEAST_EVIDENCE: i64 = -(1 << 18);
 
 pub struct Bounds {
     bits: usize,
-    rows: Vec<(NodeId, Dyadic)>,
+    outcomes: Vec<(NodeId, Dyadic)>,
     diverges: Dyadic,
     pub evidence: Dyadic,
     finitary: Option<bool>,
@@ -61,7 +61,7 @@ impl Bounds {
             match tally(problem, &mut upper, &up, meter.budget) {
                 // Only upper bounds are sure to reach every node, and so to find every trap.
                 Ok((most, Shape { traps, .. })) => {
-                    let (accepted, mut diverges) = (up.sum(most.rows.iter().chain([&most.pending])), F::default());
+                    let (accepted, mut diverges) = (up.sum(most.outcomes.iter().chain([&most.pending])), F::default());
                     let calls = Calls { chain, plan: &problem.plan, masses: &upper.masses, rounding: &up, meter };
                     if traps || !calls.are_finite()? {
                         diverges = down.complement(&up.sum([&accepted, &most.rejected]));
@@ -88,11 +88,11 @@ impl Bounds {
         let condition = |mass: &F| {
             if mass.is_zero() { Dyadic::default() } else { down.quotient(&mass.to_dyadic(), &evidence).to_dyadic() }
         };
-        let accepted = down.sum(least.rows.iter().chain([&least.pending]));
+        let accepted = down.sum(least.outcomes.iter().chain([&least.pending]));
         let found = F::from_dyadic(condition(&down.sum([&accepted, diverges])));
         Bounds {
             bits: down.bits,
-            rows: problem.exits.outcomes.iter().copied().zip(least.rows.iter().map(condition)).collect(),
+            outcomes: problem.exits.outcomes.iter().copied().zip(least.outcomes.iter().map(condition)).collect(),
             diverges: condition(diverges),
             finitary: problem.exits.finitary(shape),
             frontier: condition(&least.pending).log2(),
@@ -112,11 +112,11 @@ impl Bounds {
         self.frontier.exp2() + self.lost.exp2()
     }
 
-    /// Leaves all but the heaviest rows pending.
-    pub fn keep_rows(&mut self, count: usize) {
-        if self.rows.len() > count {
-            self.rows.select_nth_unstable_by_key(count, |(exit, mass)| (-mass.magnitude(), *exit));
-            self.rows.truncate(count);
+    /// Leaves all but the heaviest outcomes pending.
+    pub fn keep_heaviest(&mut self, count: usize) {
+        if self.outcomes.len() > count {
+            self.outcomes.select_nth_unstable_by_key(count, |(exit, mass)| (-mass.magnitude(), *exit));
+            self.outcomes.truncate(count);
         }
     }
 
@@ -129,7 +129,8 @@ impl Bounds {
             left -= &units;
             RBig::from_parts(units.into(), whole.clone())
         };
-        let rows = self.rows.iter().map(|(exit, mass)| (*exit, claim(mass))).filter(|row| !row.1.is_zero()).collect();
+        let rows =
+            self.outcomes.iter().map(|(exit, mass)| (*exit, claim(mass))).filter(|(_, mass)| !mass.is_zero()).collect();
         let diverges = claim(&self.diverges);
         let too_small = !self.evidence.is_zero() && self.evidence.magnitude() <= LEAST_EVIDENCE;
         let evidence =

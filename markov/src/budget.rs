@@ -3,8 +3,8 @@
 use crate::platform::{Platform, System};
 use std::cell::Cell;
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 /// Why a computation was cut short.
@@ -140,6 +140,8 @@ impl Budget {
         self.0.state.load(Relaxed).checked_sub(STOPPED).map_or(Ok(()), |place| Err(REASONS[usize::from(place)]))
     }
 
+    /// The counters that this budget shares with those made from it.
+    #[inline]
     pub fn progress(&self) -> &Progress {
         &self.0.progress
     }
@@ -164,23 +166,6 @@ impl Budget {
             let joined = joined.map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             [first].into_iter().chain(joined).chain(left).collect()
         })
-    }
-
-    /// Runs `work`, which cannot poll (one huge multiplication, say), on a thread that is abandoned on a stop.
-    pub fn abandonable<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Stop> {
-        self.check()?;
-        let (sender, receiver) = mpsc::channel();
-        let worker =
-            std::thread::Builder::new().spawn(move || sender.send(work()).is_ok()).map_err(|_| Stop::Memory)?;
-        loop {
-            match receiver.recv_timeout(Duration::from_millis(20)) {
-                Ok(result) => return Ok(result),
-                Err(mpsc::RecvTimeoutError::Timeout) => self.check_now()?,
-                Err(mpsc::RecvTimeoutError::Disconnected) => {
-                    std::panic::resume_unwind(worker.join().expect_err("a worker that sent nothing has panicked"))
-                }
-            }
-        }
     }
 }
 

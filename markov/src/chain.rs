@@ -15,12 +15,14 @@ pub struct NodeId(pub u32);
 pub struct SummaryId(pub u32);
 
 impl NodeId {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 impl SummaryId {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -108,19 +110,23 @@ impl Chain {
         Chain { nodes: vec![], owners: vec![], successors: vec![], edges, summaries: vec![], weights: vec![] }
     }
 
+    #[inline]
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
 
+    #[inline]
     pub fn summary_count(&self) -> usize {
         self.summaries.len()
     }
 
     /// The number of edges, and some room to grow.
+    #[inline]
     pub fn edge_capacity(&self) -> usize {
         self.edges.capacity()
     }
 
+    #[inline]
     pub fn weights_count(&self) -> usize {
         self.weights.len()
     }
@@ -129,15 +135,18 @@ impl Chain {
         self.nodes.iter().zip(0..).map(|(node, id)| (NodeId(id), *node))
     }
 
+    #[inline]
     pub fn node(&self, id: NodeId) -> Node {
         self.nodes[id.0 as usize]
     }
 
+    #[inline]
     pub fn owner(&self, id: NodeId) -> SummaryId {
         self.owners[id.0 as usize]
     }
 
     /// Whether there are nodes at all these places, and they belong to `owner`.
+    #[inline]
     pub fn owns_all(&self, owner: SummaryId, nodes: Range<usize>) -> bool {
         self.owners.get(nodes).is_some_and(|owners| owners.iter().fold(true, |all, other| all & (*other == owner)))
     }
@@ -148,15 +157,18 @@ impl Chain {
     }
 
     /// The place of an `Exit` among the exits of its summary.
+    #[inline]
     pub fn exit_index(&self, exit: NodeId) -> usize {
         self.successors[exit.index()].number() as usize
     }
 
+    #[inline]
     pub fn summary(&self, id: SummaryId) -> &Summary {
         &self.summaries[id.0 as usize]
     }
 
     /// Positive weights that sum to 1.
+    #[inline]
     pub fn weights(&self, id: WeightsId) -> &[RBig] {
         &self.weights[id.0 as usize]
     }
@@ -167,6 +179,7 @@ impl Chain {
     }
 
     /// Adds a summary and the node that is its entry.
+    #[inline]
     pub fn add_summary(&mut self, entry: Node) -> SummaryId {
         let id = SummaryId(self.summaries.len() as u32);
         self.summaries.push(Summary { entry: NodeId(self.nodes.len() as u32), exits: Vec::new() });
@@ -174,6 +187,7 @@ impl Chain {
         id
     }
 
+    #[inline]
     pub fn add_node(&mut self, owner: SummaryId, node: Node) -> NodeId {
         let id = NodeId(self.nodes.len() as u32);
         self.nodes.push(node);
@@ -189,11 +203,13 @@ impl Chain {
     }
 
     /// Gives an unexplored node its kind, which is not `Exit`.
+    #[inline]
     pub fn set_node(&mut self, id: NodeId, node: Node) {
         self.nodes[id.0 as usize] = node;
     }
 
     /// Appends to a node's successors.
+    #[inline]
     pub fn add_successors(&mut self, id: NodeId, more: &[NodeId]) {
         self.successors[id.index()] = self.edges.append(self.successors[id.index()], more);
     }

@@ -28,10 +28,12 @@ pub struct Edges {
 
 impl List {
     /// An empty list has room for a number.
+    #[inline]
     pub fn empty_with(number: u32) -> List {
         List { start: number, len: 0 }
     }
 
+    #[inline]
     pub fn number(self) -> u32 {
         self.start
     }
@@ -43,6 +45,7 @@ impl Edges {
     }
 
     /// The number of edges, and some room to grow.
+    #[inline]
     pub fn capacity(&self) -> usize {
         self.targets.len() + self.shared
     }

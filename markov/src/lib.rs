@@ -12,7 +12,9 @@ mod exact;
 mod explore;
 mod flatten;
 mod flow;
+mod huge;
 mod meter;
+mod ordering;
 mod plan;
 mod platform;
 mod refine;
@@ -30,6 +32,7 @@ pub use budget::{Budget, Halt, Progress, Stop};
 pub use chain::{Chain, Node, NodeId, Summary, SummaryId, Unfold, WeightsId};
 pub use edges::is_in_order;
 pub use flatten::{Dtmc, StateKind, Unflattenable, flatten};
+pub use huge::Stoppable;
 pub use platform::{Platform, System};
 pub use salvage::MOST_ROWS;
 pub use solution::{End, Solution};
@@ -130,7 +133,7 @@ impl<'a, M: Unfold> Search<'a, M> {
             return Ok(self.approximation.take().expect("a part that cannot grow has no frontier"));
         }
         let problem = Problem::whole(self.model, self.tuning, self.budget)?;
-        match problem.solve_exactly(usize::MAX, self.budget) {
+        match problem.solve_exactly(u64::MAX, self.budget) {
             Ok(solution) => Ok(solution),
             Err(Abort::Stopped(stop)) => Err(stop.into()),
             Err(Abort::OutOfReach) => {

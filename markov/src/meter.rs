@@ -1,8 +1,8 @@
 //! What a computation may spend: the user's budget, and an allowance of effort that does not depend on the clock.
 
 use crate::budget::{Budget, Stop};
+use crate::huge::Stoppable;
 use crate::tuning::Tuning;
-use dashu::base::Gcd;
 use dashu::integer::UBig;
 use std::cell::Cell;
 
@@ -30,9 +30,6 @@ impl Abort {
     }
 }
 
-/// An operation with more products of words than this may take a tenth of a second, so it runs where it can be left.
-const LONG_OPERATION: usize = 1 << 24;
-
 /// So much effort takes far longer than a look at the clock.
 const NOTICEABLE: usize = 1 << 16;
 
@@ -40,74 +37,68 @@ const NOTICEABLE: usize = 1 << 16;
 pub struct Meter<'a> {
     pub budget: &'a Budget,
     pub tuning: &'a Tuning,
-    left: Cell<usize>,
+    left: Cell<u64>,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(budget: &'a Budget, tuning: &'a Tuning, allowance: usize) -> Self {
+    pub fn new(budget: &'a Budget, tuning: &'a Tuning, allowance: u64) -> Self {
         Meter { budget, tuning, left: Cell::new(allowance) }
     }
 
     pub fn unlimited(budget: &'a Budget, tuning: &'a Tuning) -> Self {
-        Meter::new(budget, tuning, usize::MAX)
+        Meter::new(budget, tuning, u64::MAX)
     }
 
     #[inline]
     pub fn spend(&self, effort: usize) -> Result<(), Abort> {
         if effort < NOTICEABLE { self.budget.check() } else { self.budget.check_now() }?;
-        self.left.set(self.left.get().checked_sub(effort).ok_or(Abort::OutOfReach)?);
+        self.left.set(self.left.get().checked_sub(effort as u64).ok_or(Abort::OutOfReach)?);
         Ok(())
     }
 
-    /// Runs an operation on two numbers that takes at worst the product of their lengths.
+    /// Pays for an operation on two numbers, which takes at worst the product of their lengths.
     #[inline]
-    pub fn apply<T: Send + 'static>(
-        &self,
-        a: &UBig,
-        b: &UBig,
-        operation: impl FnOnce(&UBig, &UBig) -> T + Send + 'static,
-    ) -> Result<T, Abort> {
-        let effort = words(a) * words(b);
-        self.spend(effort + 8)?;
-        if effort < LONG_OPERATION { Ok(operation(a, b)) } else { self.apply_aside(a.clone(), b.clone(), operation) }
+    pub fn paid_for(&self, a: &UBig, b: &UBig) -> Result<Stoppable<'a>, Abort> {
+        self.spend(words(a).saturating_mul(words(b)).saturating_add(8))?;
+        Ok(self.numbers())
     }
 
-    #[cold]
-    fn apply_aside<T: Send + 'static>(
-        &self,
-        a: UBig,
-        b: UBig,
-        operation: impl FnOnce(&UBig, &UBig) -> T + Send + 'static,
-    ) -> Result<T, Abort> {
-        Ok(self.budget.abandonable(move || operation(&a, &b))?)
+    #[inline]
+    fn numbers(&self) -> Stoppable<'a> {
+        Stoppable::in_pieces(self.budget, self.tuning.piece_bits)
     }
 
     #[inline]
     pub fn product(&self, a: &UBig, b: &UBig) -> Result<UBig, Abort> {
-        self.apply(a, b, |a, b| a * b)
+        Ok(self.paid_for(a, b)?.product(a, b)?)
+    }
+
+    #[inline]
+    pub fn div_rem(&self, a: &UBig, b: &UBig) -> Result<(UBig, UBig), Abort> {
+        Ok(self.paid_for(a, b)?.div_rem(a, b)?)
     }
 
     pub fn remainder(&self, a: &UBig, b: &UBig) -> Result<UBig, Abort> {
-        self.apply(a, b, |a, b| a % b)
+        Ok(self.div_rem(a, b)?.1)
     }
 
     pub fn quotient(&self, a: &UBig, b: &UBig) -> Result<UBig, Abort> {
-        self.apply(a, b, |a, b| a / b)
+        Ok(self.div_rem(a, b)?.0)
     }
 
     pub fn gcd(&self, a: &UBig, b: &UBig) -> Result<UBig, Abort> {
-        self.apply(a, b, |a, b| a.gcd(b))
+        Ok(self.paid_for(a, b)?.gcd(a, b)?)
     }
 
-    pub fn power(&self, base: u64, exponent: u32) -> Result<UBig, Abort> {
-        let length = exponent as usize * (base.ilog2() as usize + 1) / 64 + 1;
-        let effort = if base == 2 { length } else { length.saturating_mul(length) / 4 };
-        self.spend(effort)?;
-        let power = move || UBig::from(base).pow(exponent as usize);
-        if effort < LONG_OPERATION { Ok(power()) } else { Ok(self.budget.abandonable(power)?) }
+    pub fn power(&self, base: impl Into<u64>, exponent: u32) -> Result<UBig, Abort> {
+        let base: u64 = base.into();
+        let length = (u64::from(exponent) * u64::from(base.ilog2() + 1) / 64 + 1) as usize;
+        self.spend(if base == 2 { length } else { length.saturating_mul(length) / 4 })?;
+        Ok(self.numbers().power(&base.into(), exponent as usize)?)
     }
 }
 
+#[inline]
 pub fn words(number: &UBig) -> usize {
     number.as_words().len()
 }

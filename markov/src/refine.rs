@@ -29,7 +29,8 @@ impl Precision {
 
     /// Enough bits for an ordinary chain.
     fn first_bits(&self, tuning: &Tuning) -> usize {
-        tuning.first_bits.unwrap_or(((24.0 - self.log) as usize).next_multiple_of(Narrow::BITS).max(Narrow::BITS))
+        let enough = ((24.0 - self.log) as usize).next_multiple_of(Narrow::BITS).max(Narrow::BITS);
+        tuning.first_bits.map_or(enough, usize::from)
     }
 
     /// The bits to try next, if rounding is what keeps these bounds from this precision and more bits may help.

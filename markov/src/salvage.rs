@@ -15,7 +15,7 @@ const WHOLE_TIME: Duration = Duration::from_millis(200);
 const PART_TIME: Duration = Duration::from_millis(120);
 const EXACT_TIME: Duration = Duration::from_millis(40);
 
-/// More rows than this could not be printed in time.
+/// More outcomes than this could not be printed in time.
 pub const MOST_ROWS: usize = 20_000;
 
 /// When memory has run out, the part may grow to so many nodes, or to a small share of the chain.
@@ -31,7 +31,7 @@ impl<M: Unfold> Search<'_, M> {
             self.approximation = self.bound_part(stop);
         }
         let bounded = [self.bounds, self.refiner.bounds].into_iter().flatten().map(|mut bounds| {
-            bounds.keep_rows(MOST_ROWS);
+            bounds.keep_heaviest(MOST_ROWS);
             bounds.solution()
         });
         let short = self.approximation.into_iter().filter(|solution| solution.rows.len() <= MOST_ROWS);

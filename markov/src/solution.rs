@@ -51,7 +51,7 @@ impl Solution {
 /// What an exit of the root stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Way {
-    /// A row, by its place in [`Problem::outcomes`].
+    /// By its place in [`Exits::outcomes`].
     Outcome(usize),
     Rejection,
     /// The run has left the part that is being solved.
@@ -68,20 +68,20 @@ pub struct Problem<'a> {
 
 pub struct Exits {
     pub ways: Vec<Way>,
-    /// The exit of the model that stands for each row.
+    /// The exit of the model that stands for each outcome.
     pub outcomes: Vec<NodeId>,
 }
 
 impl Exits {
     /// `exits` are the model's own, with `None` for the way out of a part.
     pub fn new(model: &mut impl Unfold, exits: Vec<Option<NodeId>>, budget: &Budget) -> Result<Exits, Stop> {
-        let (mut ways, mut outcomes, mut rows) = (Vec::new(), Vec::new(), FxHashMap::default());
+        let (mut ways, mut outcomes, mut places) = (Vec::new(), Vec::new(), FxHashMap::default());
         for exit in exits {
             budget.check()?;
             ways.push(match exit {
                 None => Way::Pending,
                 Some(exit) if model.is_rejection(exit) => Way::Rejection,
-                Some(exit) => Way::Outcome(*rows.entry(model.representative(exit)).or_insert_with_key(|outcome| {
+                Some(exit) => Way::Outcome(*places.entry(model.representative(exit)).or_insert_with_key(|outcome| {
                     outcomes.push(*outcome);
                     outcomes.len() - 1
                 })),
@@ -104,11 +104,11 @@ impl Exits {
         masses: &[M],
         mut add: impl FnMut(&mut M, &M) -> Result<(), Abort>,
     ) -> Result<Tally<M>, Abort> {
-        let rows = vec![M::default(); self.outcomes.len()];
-        let mut tally = Tally { rows, rejected: M::default(), pending: M::default() };
+        let outcomes = vec![M::default(); self.outcomes.len()];
+        let mut tally = Tally { outcomes, rejected: M::default(), pending: M::default() };
         for (way, mass) in self.ways.iter().zip(masses) {
             match way {
-                Way::Outcome(row) => add(&mut tally.rows[*row], mass)?,
+                Way::Outcome(place) => add(&mut tally.outcomes[*place], mass)?,
                 Way::Rejection => add(&mut tally.rejected, mass)?,
                 Way::Pending => add(&mut tally.pending, mass)?,
             }
@@ -118,7 +118,7 @@ impl Exits {
 }
 
 pub struct Tally<M> {
-    pub rows: Vec<M>,
+    pub outcomes: Vec<M>,
     pub rejected: M,
     pub pending: M,
 }
@@ -135,10 +135,10 @@ impl<'a> Problem<'a> {
         Problem::new(model.chain(), exits, tuning, budget)
     }
 
-    pub fn solve_exactly(&self, allowance: usize, budget: &Budget) -> Result<Solution, Abort> {
+    pub fn solve_exactly(&self, allowance: u64, budget: &Budget) -> Result<Solution, Abort> {
         let mut exact = Exact::new(Meter::new(budget, self.tuning, allowance));
         let (masses, shape) = flow(self, &mut exact, budget)?;
-        let Tally { rows, rejected, pending } = self.exits.tally(&masses, |sum, mass| exact.add(sum, mass))?;
+        let Tally { outcomes, rejected, pending } = self.exits.tally(&masses, |sum, mass| exact.add(sum, mass))?;
         let mut diverges = Fraction::default();
         if shape.may_diverge() {
             masses.iter().try_for_each(|mass| exact.add(&mut diverges, mass))?;
@@ -150,7 +150,7 @@ impl<'a> Problem<'a> {
         let mut condition = |mass: &Fraction| {
             if Exact::is_zero(mass) || evidence.is_one() { exact.reduce(mass) } else { exact.ratio(mass, &surviving) }
         };
-        let rows = self.exits.outcomes.iter().zip(rows).map(|(exit, mass)| Ok((*exit, condition(&mass)?)));
+        let rows = self.exits.outcomes.iter().zip(outcomes).map(|(exit, mass)| Ok((*exit, condition(&mass)?)));
         let rows = rows.collect::<Result<_, Abort>>()?;
         let (diverges, pending) = (condition(&diverges)?, condition(&pending)?);
         let end = if self.exits.is_partial() { End::Precision } else { End::Complete };

@@ -50,6 +50,11 @@ impl<T> Lists<T> {
     pub fn get(&self, list: usize) -> &[T] {
         &self.items[self.range(list)]
     }
+
+    pub fn get_mut(&mut self, list: usize) -> &mut [T] {
+        let range = self.range(list);
+        &mut self.items[range]
+    }
 }
 
 /// Rows of coefficients, each with its column.
@@ -94,47 +99,6 @@ impl<V> Matrix<V> {
 
     pub fn row_count(&self) -> usize {
         self.columns.count()
-    }
-}
-
-/// An order of elimination that keeps the factors sparse, and what it will cost.
-pub struct Ordering {
-    /// The place of each unknown in the order.
-    pub places: Vec<u32>,
-    /// The entries of one factor.
-    pub fill: usize,
-    /// The multiplications of a factorisation.
-    pub operations: usize,
-    /// The longest row of a factor.
-    pub width: usize,
-}
-
-impl Ordering {
-    /// Approximate minimum degree, for a matrix with entries at these positions.
-    pub fn new(size: usize, entries: impl Iterator<Item = (u32, u32)> + Clone, meter: &Meter) -> Result<Self, Abort> {
-        if size <= meter.tuning.unordered {
-            return Ok(Ordering { places: (0..size as u32).collect(), fill: size, operations: size, width: size });
-        }
-        let diagonal = (0..size as u32).map(|unknown| (unknown, unknown));
-        let mut pattern =
-            Lists::grouped(size, entries.chain(diagonal).map(|(row, column)| (row as usize, column as usize)));
-        let entry_count = pattern.items.len();
-        meter.spend(50 * entry_count)?;
-        let order = move || {
-            let (mut starts, mut columns) = (vec![0], Vec::with_capacity(entry_count));
-            for row in 0..size {
-                let range = pattern.range(row);
-                pattern.items[range].sort_unstable();
-                columns.extend(pattern.get(row).chunk_by(|a, b| a == b).map(|equal| equal[0]));
-                starts.push(columns.len());
-            }
-            drop(pattern);
-            let (_, places, info) = amd::order(size, &starts, &columns, &amd::Control::default())
-                .expect("every entry lies inside the matrix");
-            let places = places.into_iter().map(|place| place as u32).collect();
-            Ordering { places, fill: info.lnz, operations: info.n_mult_subs_lu, width: info.d_max }
-        };
-        if entry_count < 20_000 { Ok(order()) } else { Ok(meter.budget.abandonable(order)?) }
     }
 }
 
@@ -205,7 +169,7 @@ impl<V: Clone + Default> Factors<V> {
 
     /// Turns the right-hand side into the solution.
     pub fn solve(&self, algebra: &impl Algebra<Value = V>, x: &mut [V], meter: &Meter) -> Result<(), Abort> {
-        meter.spend((self.lower.values.len() + self.upper.values.len()) * algebra.effort())?;
+        meter.spend((self.lower.values.len() + self.upper.values.len()).saturating_mul(algebra.effort()))?;
         for (j, inverse) in self.inverse_pivots.iter().enumerate() {
             meter.budget.check()?;
             x[j] = algebra.product(&algebra.dot(take(&mut x[j]), self.lower.row(j), x), inverse);

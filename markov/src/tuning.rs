@@ -1,6 +1,7 @@
 //! The solver's switches and thresholds.
 
 use crate::exact::{MOST_BASES, PRIME_BITS};
+use crate::huge::PIECE_BITS;
 use dashu::integer::Word;
 use fastrand::Rng;
 
@@ -24,7 +25,7 @@ pub struct Tuning {
     /// The effort of a round of growth while a part is small.
     pub(crate) small_round: u64,
     /// A part's answer is given in exact fractions if they take no more effort than this.
-    pub(crate) exact_part_effort: usize,
+    pub(crate) exact_part_effort: u64,
     /// A step to a new call hands it its place in the queue.
     pub(crate) hands_over: bool,
     /// So many successors in the order of their making are not written out.
@@ -50,6 +51,8 @@ pub struct Tuning {
     pub(crate) schoolbook_words: usize,
     /// Whether a mass is cancelled before it is passed on.
     pub(crate) cancels: When,
+    /// An operation on longer numbers is done in pieces.
+    pub(crate) piece_bits: usize,
 
     // Linear components.
     /// The first pass keeps denominators within so many bits, so that Dixon's method can still work in words.
@@ -59,13 +62,15 @@ pub struct Tuning {
     pub(crate) splits_rows: When,
     /// So few unknowns are taken in the order in which they come.
     pub(crate) unordered: usize,
+    /// A matrix with more entries is ordered in pieces.
+    pub(crate) ordered_at_once: usize,
     /// So few unknowns are eliminated without a look at Dixon's method.
     pub(crate) few_unknowns: usize,
     pub(crate) dixon: When,
     /// Of the first primes that it tries: [`PRIME_BITS`], or at most 16.
     pub(crate) prime_bits: u32,
     /// How many primes it works with. By default that depends on the cost and on the threads.
-    pub(crate) lanes: Option<usize>,
+    pub(crate) lanes: Option<u8>,
     /// An equation whose coefficients add up to at most so many bits has its residual in a word.
     pub(crate) residual_bits: usize,
     /// It first looks for an answer of so many bits more than a sixteenth of the bound.
@@ -73,7 +78,7 @@ pub struct Tuning {
 
     // Bounds.
     /// The width of the first floats. By default that depends on the precision.
-    pub(crate) first_bits: Option<usize>,
+    pub(crate) first_bits: Option<u8>,
     /// Floats of 64 and 128 bits are machine integers.
     pub(crate) fixed_floats: bool,
     /// Whether a lower bound is sought by iteration before a matrix is factored.
@@ -132,10 +137,12 @@ impl Default for Tuning {
             keeps_denominator: true,
             schoolbook_words: 24,
             cancels: When::WorthIt,
+            piece_bits: PIECE_BITS,
             first_pass_bits: 48,
             long_row: 32,
             splits_rows: When::WorthIt,
             unordered: 4,
+            ordered_at_once: 1 << 16,
             few_unknowns: 6,
             dixon: When::WorthIt,
             prime_bits: PRIME_BITS,
@@ -205,10 +212,12 @@ impl Tuning {
             keeps_denominator: mostly(rng),
             schoolbook_words: one_of(rng, [0, 1, 2, usual.schoolbook_words]),
             cancels: one_of(rng, [When::Never, When::WorthIt, When::WorthIt, When::Always]),
+            piece_bits: one_of(rng, [16, 64, PIECE_BITS, PIECE_BITS]),
             first_pass_bits: one_of(rng, [0, 0, 6, usual.first_pass_bits]),
             long_row: one_of(rng, [2, 4, usual.long_row]),
             splits_rows: when(rng),
             unordered: one_of(rng, [1, 1, usual.unordered, usize::MAX]),
+            ordered_at_once: one_of(rng, [0, usual.ordered_at_once]),
             few_unknowns: rng.usize(..3),
             dixon: when(rng),
             prime_bits: one_of(rng, [5, 6, 8, 16, PRIME_BITS, PRIME_BITS]),

@@ -1,66 +1,41 @@
 //! The primitive operations on numbers and strings. The machine's slow path shares them.
 
 use crate::base::{Budget, Stop};
-use crate::calculus::{Literal, Primitive, Printer, Program, Type, Value, is_huge};
-use dashu::base::{Abs, Signed};
+use crate::calculus::{Literal, Primitive, Printer, Program, Type, Value};
+use dashu::base::{Abs, Sign};
 use dashu::{integer::IBig, rational::RBig};
+use mgc_markov::Stoppable;
 use std::cmp::Ordering;
 
-/// More digits than this take long enough to read for a budget to matter.
-const MANY_DIGITS: usize = 100_000;
-
-/// Applies `operation`, on a thread that can be abandoned if an operand is huge.
-fn on_numbers<T: Send + 'static>(
-    a: &RBig,
-    b: &RBig,
-    budget: &Budget,
-    operation: impl FnOnce(&RBig, &RBig) -> T + Send + 'static,
-) -> Result<T, Stop> {
-    if !is_huge(a) && !is_huge(b) {
-        return Ok(operation(a, b));
-    }
-    let (a, b) = (a.clone(), b.clone());
-    budget.abandonable(move || operation(&a, &b))
-}
-
 /// `+ - * / div %`; `None` for any other primitive. A divisor of 0 gives 0.
+///
+/// `div` rounds down, so `%` has the sign of the divisor.
 pub fn arithmetic(op: Primitive, a: &RBig, b: &RBig, budget: &Budget) -> Result<Option<RBig>, Stop> {
-    on_numbers(a, b, budget, move |a, b| match op {
-        Primitive::Add => Some(a + b),
-        Primitive::Subtract => Some(a - b),
-        Primitive::Multiply => Some(a * b),
-        Primitive::Divide | Primitive::Quotient | Primitive::Remainder if b.is_zero() => Some(RBig::ZERO),
-        Primitive::Divide => Some(a / b),
-        Primitive::Quotient => divide_down(a, b).map(|(quotient, _)| quotient.into()),
-        Primitive::Remainder => divide_down(a, b).map(|(_, remainder)| remainder.into()),
-        _ => None,
-    })
-}
-
-/// The quotient of two integers, rounded down, and the remainder, which has the sign of the divisor.
-fn divide_down(a: &RBig, b: &RBig) -> Option<(IBig, IBig)> {
-    (a.is_int() && b.is_int()).then(|| {
-        let (quotient, remainder) = dashu::base::DivRem::div_rem(a.numerator(), b.numerator());
-        if !remainder.is_zero() && remainder.is_negative() != b.is_negative() {
-            (quotient - 1, remainder + b.numerator())
-        } else {
-            (quotient, remainder)
-        }
-    })
+    let (numbers, are_integers) = (Stoppable::new(budget), a.is_int() && b.is_int());
+    Ok(Some(match op {
+        Primitive::Add => numbers.add(a, b)?,
+        Primitive::Subtract => numbers.subtract(a, b)?,
+        Primitive::Multiply => numbers.multiply(a, b)?,
+        Primitive::Divide | Primitive::Quotient | Primitive::Remainder if b.is_zero() => RBig::ZERO,
+        Primitive::Divide => numbers.divide(a, b)?,
+        Primitive::Quotient if are_integers => numbers.div_rem_floor(a.numerator(), b.numerator())?.0.into(),
+        Primitive::Remainder if are_integers => numbers.div_rem_floor(a.numerator(), b.numerator())?.1.into(),
+        _ => return Ok(None),
+    }))
 }
 
 /// `-`, `abs` and `floor`; `None` for any other primitive.
 pub fn unary(op: Primitive, a: &RBig, budget: &Budget) -> Result<Option<RBig>, Stop> {
-    on_numbers(a, &RBig::ZERO, budget, move |a, _| match op {
+    Ok(match op {
         Primitive::Negate => Some(-a),
         Primitive::Abs => Some(a.clone().abs()),
-        Primitive::Floor => Some(a.floor().into()),
+        Primitive::Floor => Some(Stoppable::new(budget).floor(a)?.into()),
         _ => None,
     })
 }
 
 pub fn compare_numbers(a: &RBig, b: &RBig, budget: &Budget) -> Result<Ordering, Stop> {
-    if a.is_int() && b.is_int() { Ok(a.numerator().cmp(b.numerator())) } else { on_numbers(a, b, budget, RBig::cmp) }
+    Stoppable::new(budget).compare(a, b)
 }
 
 /// Whether one of `< <= > >=` holds of operands that compare as `order`; `None` for any other primitive.
@@ -89,14 +64,8 @@ pub fn chars(text: &str) -> impl DoubleEndedIterator<Item = &str> {
 /// `toInt()`: decimal digits, after an optional sign, and nothing else.
 pub fn to_int(text: &str, budget: &Budget) -> Result<Option<IBig>, Stop> {
     let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
-    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Ok(None);
-    }
-    if digits.len() <= MANY_DIGITS {
-        return Ok(text.parse().ok());
-    }
-    let text = text.to_owned();
-    budget.abandonable(move || text.parse().ok())
+    let sign = if text.starts_with('-') { Sign::Negative } else { Sign::Positive };
+    Ok(Stoppable::new(budget).parse_decimal(digits)?.map(|magnitude| IBig::from_parts(sign, magnitude)))
 }
 
 /// The result of a primitive on closed values; `None` if they are not what it takes.

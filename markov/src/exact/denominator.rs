@@ -159,8 +159,7 @@ fn remove(number: &mut UBig, base: Word, limit: u32, meter: &Meter) -> Result<u3
     while step > 0 {
         let mut divides = false;
         if step <= limit - removed {
-            let (quotient, remainder) =
-                meter.apply(number, &meter.power(base, step)?, |a, b| dashu::base::DivRem::div_rem(a, b))?;
+            let (quotient, remainder) = meter.div_rem(number, &meter.power(base, step)?)?;
             divides = remainder.is_zero();
             if divides {
                 (*number, removed) = (quotient, removed + step);

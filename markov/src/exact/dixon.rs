@@ -9,7 +9,8 @@ use super::elimination::{Graph, Row, Target};
 use super::modulus::Modulus;
 use super::reconstruction::{Expansion, reconstruct};
 use crate::meter::{Abort, Meter, words};
-use crate::sparse::{Algebra, Factors, Lists, Matrix, Ordering};
+use crate::ordering::Ordering;
+use crate::sparse::{Algebra, Factors, Lists, Matrix};
 use dashu::base::{BitTest, EstimatedLog2, RemEuclid};
 use dashu::integer::{IBig, UBig};
 use std::sync::Mutex;
@@ -67,7 +68,7 @@ impl<'a> Dixon<'a> {
     pub fn cost(&self) -> f64 {
         let entry_cost = |entry: &UBig| if entry.bit_len() < 56 { 1 } else { 40 + 2 * words(entry) };
         let entries = (0..self.inputs.count()).flat_map(|j| self.inputs.get(j)).map(|(_, entry)| entry_cost(entry));
-        let per_digit = (2 * self.ordering.fill + 15 * self.size + entries.sum::<usize>()) as f64;
+        let per_digit = 2.0 * self.ordering.fill as f64 + (15 * self.size + entries.sum::<usize>()) as f64;
         let length = self.bound_bits as f64 / 64.0;
         1.5 * length * per_digit + 3.0 * self.ordering.operations as f64 + 35.0 * length * (2.0 * length + 100.0)
     }
@@ -84,8 +85,10 @@ impl<'a> Dixon<'a> {
         let (cost, budget, tuning) = (self.cost(), meter.budget, meter.tuning);
         meter.spend(cost as usize)?;
         let paid = || Meter::unlimited(budget, tuning);
-        let count =
-            tuning.lanes.unwrap_or_else(|| if cost < WORTH_SHARING { 1 } else { budget.threads().min(MOST_LANES) });
+        let count = tuning
+            .lanes
+            .map(usize::from)
+            .unwrap_or_else(|| if cost < WORTH_SHARING { 1 } else { budget.threads().min(MOST_LANES) });
         let start = |lane| self.start(Modulus::candidates(tuning.prime_bits).skip(lane).step_by(count), &paid());
         let mut lanes = budget.in_parallel(count, start).into_iter().collect::<Result<Vec<_>, _>>()?;
         // Most answers are far shorter than their bound, and are certain long before twice its length.

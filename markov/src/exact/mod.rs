@@ -85,7 +85,7 @@ impl<'a> Exact<'a> {
     }
 
     fn lowest_terms(&self, numerator: &UBig, denominator: &UBig) -> Result<RBig, Abort> {
-        self.meter.apply(numerator, denominator, |top, bottom| RBig::from_parts(top.clone().into(), bottom.clone()))
+        Ok(self.meter.paid_for(numerator, denominator)?.ratio(numerator.clone().into(), denominator.clone())?)
     }
 
     fn value(&mut self, denominator: &Denominator) -> Result<UBig, Abort> {

@@ -3,8 +3,8 @@
 use super::elimination::{Row, Target};
 use crate::meter::{Abort, Meter, words};
 use crate::tuning::Tuning;
-use dashu::base::{BitTest, DivRem, ExtendedGcd, RemEuclid};
-use dashu::integer::{IBig, UBig};
+use dashu::base::{BitTest, DivRem};
+use dashu::integer::UBig;
 
 /// The outputs of a system, modulo `base` to the power `length`.
 pub struct Expansion {
@@ -73,11 +73,7 @@ fn joint_modulus(expansions: &[&Expansion], length: usize, meter: &Meter) -> Res
 fn unit(expansion: &Expansion, joint: &UBig, meter: &Meter) -> Result<UBig, Abort> {
     let own = meter.power(expansion.base, expansion.length as u32)?;
     let others = meter.quotient(joint, &own)?;
-    let inverse = meter.apply(&others, &own, |others, own| {
-        let (common, inverse, _) = others.gcd_ext(own);
-        assert!(common.is_one(), "the bases are coprime");
-        inverse.rem_euclid(IBig::from(own.clone()))
-    })?;
+    let inverse = meter.paid_for(&others, &own)?.inverse(&others, &own)?.expect("the bases are coprime");
     meter.product(&others, &inverse)
 }
 

@@ -13,7 +13,7 @@ use dashu::base::BitTest;
 use dashu::rational::RBig;
 
 /// The effort that a guess is worth. Where it runs out, bounds are computed instead.
-const ALLOWANCE: usize = 1 << 25;
+const ALLOWANCE: u64 = 1 << 25;
 
 /// With coefficients of more words, only a short fraction is looked for.
 const LONGEST: usize = 64;
@@ -78,7 +78,7 @@ fn guess_root<F: Float>(equations: &Equations<RBig>, bits: usize, meter: &Meter)
 fn radius_is_at_most_one(equations: &Equations<RBig>, point: &[RBig], meter: &Meter) -> Result<bool, Abort> {
     let invert = |row: usize, loops: &RBig| {
         let pivot = RBig::ONE - loops;
-        meter.spend(1000 * words(pivot.denominator()).pow(2)).ok()?;
+        meter.spend(words(pivot.denominator()).saturating_pow(2).saturating_mul(1000)).ok()?;
         if pivot > RBig::ZERO {
             Some(RBig::ONE / pivot)
         } else {

@@ -40,6 +40,7 @@ struct Agenda {
 }
 
 impl Agenda {
+    #[inline]
     fn next(&mut self) -> Option<NodeId> {
         while self.head == self.nodes.len() {
             self.nodes.truncate(self.start);
@@ -49,14 +50,17 @@ impl Agenda {
         Some(self.nodes[self.head])
     }
 
+    #[inline]
     fn advance(&mut self) {
         self.head += 1;
     }
 
+    #[inline]
     fn hand_over(&mut self, successor: NodeId) {
         (self.nodes[self.head], self.handed_over) = (successor, Some(successor));
     }
 
+    #[inline]
     fn add(&mut self, node: NodeId) {
         if self.handed_over != Some(node) {
             self.nodes.push(node);
@@ -99,6 +103,7 @@ impl Closer {
     }
 
     /// A measure of the time that the chain has taken so far, in nodes.
+    #[inline]
     pub fn effort(&self, chain: &Chain) -> u64 {
         (chain.node_count() + chain.edge_capacity() / 16) as u64 + self.work / WORK_PER_NODE
     }
@@ -160,6 +165,7 @@ impl Closer {
 
     /// A node that has become a call is looked at again. A step to a new call hands it its place in the queue: else
     /// that call would fall behind its neighbours, and so would all that follows from it.
+    #[inline]
     fn go_on_from(&mut self, node: NodeId, chain: &Chain) {
         let is_new_call = |next: NodeId| next.index() >= self.noted && matches!(chain.node(next), Node::Call(_));
         match (chain.node(node), chain.successors(node)) {
@@ -180,6 +186,7 @@ impl Closer {
         link(model, call)
     }
 
+    #[inline]
     fn note_new_nodes(&mut self, chain: &Chain) {
         self.callees.resize(chain.summary_count(), Callee::default());
         for node in (self.noted..chain.node_count()).map(|index| NodeId(index as u32)) {

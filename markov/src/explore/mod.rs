@@ -16,6 +16,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub const WORK_PER_NODE: u64 = 64;
 
 /// Tells of the progress, and stops a chain before its numbers of 32 bits run out.
+#[inline]
 fn report_progress(chain: &Chain, budget: &Budget) {
     if chain.node_count().max(chain.edge_capacity()) >= 1 << 31 {
         budget.stop(Stop::Memory);

@@ -28,7 +28,7 @@ pub(super) struct Member {
     /// The steps from the frontier of the last solution.
     depth: u32,
     /// The number of `Step`s right before it.
-    row: u32,
+    run: u32,
 }
 
 /// The open calls to a summary and its open exits, by their places among the members. All pairs are linked.
@@ -63,8 +63,8 @@ pub struct Part {
     /// By node, its place among the members, counted from 1.
     places: Vec<u32>,
     pub(super) callees: FxHashMap<SummaryId, Callee>,
-    /// The frontier nodes that end a row of `Step`s have their own queue, the second, and half of the effort. So an
-    /// endless row starves no other branch, and a long one is not starved.
+    /// The frontier nodes that end a run of `Step`s have their own queue, the second, and half of the effort. So an
+    /// endless run starves no other branch, and a long one is not starved.
     queues: [Queue; 2],
     /// The logarithm of the unit of the queues' masses.
     unit: f64,
@@ -172,10 +172,10 @@ impl Part {
 
     fn open(&mut self, chain: &Chain, place: u32) {
         self.members[place as usize].open = true;
-        let Member { node, mass, depth, row, .. } = self.members[place as usize];
+        let Member { node, mass, depth, run, .. } = self.members[place as usize];
         let onward = (depth + 1, 0);
         match chain.node(node) {
-            Node::Step => self.reach(chain, chain.successors(node)[0], mass, (depth, row + 1)),
+            Node::Step => self.reach(chain, chain.successors(node)[0], mass, (depth, run + 1)),
             Node::Choice(weights) => {
                 for (target, weight) in chain.successors(node).iter().zip(chain.weights(weights)) {
                     let log = weight.numerator().log2_est() as f64 - weight.denominator().log2_est() as f64;
@@ -207,13 +207,13 @@ impl Part {
         }
     }
 
-    fn reach(&mut self, chain: &Chain, node: NodeId, mass: f64, (depth, row): (u32, u32)) {
+    fn reach(&mut self, chain: &Chain, node: NodeId, mass: f64, (depth, run): (u32, u32)) {
         self.edges += 1;
         if self.places.len() <= node.index() {
             self.places.resize(chain.node_count(), 0);
         }
         if self.places[node.index()] == 0 {
-            self.members.push(Member { node, open: false, mass: f64::MIN, depth, row });
+            self.members.push(Member { node, open: false, mass: f64::MIN, depth, run });
             self.places[node.index()] = self.members.len() as u32;
         }
         let place = self.place(node);
@@ -231,10 +231,10 @@ impl Part {
     }
 
     fn enqueue(&mut self, place: u32, gained: f64) {
-        let Member { mass, depth, row, .. } = self.members[place as usize];
+        let Member { mass, depth, run, .. } = self.members[place as usize];
         // Depth costs a little, or a branch that never loses mass would keep all lighter ones waiting.
-        let priority = mass - row as f64 - 2.0 * (1.0 + depth as f64).log2();
-        let queue = &mut self.queues[usize::from(row > 0)];
+        let priority = mass - run as f64 - 2.0 * (1.0 + depth as f64).log2();
+        let queue = &mut self.queues[usize::from(run > 0)];
         queue.heap.push(((priority * 1024.0) as i64, Reverse(place)));
         queue.mass += (gained - self.unit).exp2();
         queue.most_mass = queue.most_mass.max(queue.mass);

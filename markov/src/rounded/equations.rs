@@ -2,7 +2,8 @@
 
 use super::float::{Direction, Dyadic, Float, Rounding};
 use crate::meter::{Abort, Meter};
-use crate::sparse::{Algebra, Factors, Lists, Matrix, Ordering};
+use crate::ordering::Ordering;
+use crate::sparse::{Algebra, Factors, Lists, Matrix};
 use crate::system::System;
 use std::mem::take;
 use std::rc::Rc;

@@ -205,9 +205,7 @@ fn rounded(program: Program, bits: usize) -> Solved {
 
 fn check_exact(program: Program) {
     let answer = program.naive_answer();
-    for program in
-        (0..6).map(|turn| Program { tuning: if turn < 2 { turn } else { 6 * program.seed + turn }, ..program })
-    {
+    for program in program.tunings() {
         assert_eq!(Answer::of(&exactly(program.model())), answer, "{program:?}");
     }
 }
@@ -273,7 +271,7 @@ fn exact_answers_are_the_naive_ones() {
 
 #[test]
 fn large_components_give_the_naive_answers() {
-    for (seed, weight_bits) in (0..12).zip([2, 2, 2, 20, 62, 4].into_iter().cycle()) {
+    for (seed, weight_bits) in (0..18).zip([2, 2, 2, 20, 62, 4].into_iter().cycle()) {
         check_exact(Program { seed, functions: 1, states: 45, weight_bits, recursive: false, tuning: 0 });
     }
 }

@@ -4,6 +4,7 @@ use super::writer::Writer;
 use crate::calculus::Literal;
 use dashu::base::{BitTest, UnsignedAbs};
 use dashu::{integer::UBig, rational::RBig};
+use mgc_markov::Stoppable;
 use std::fmt::Write;
 
 /// Below this many bits, any one operation on a number takes a small part of a second.
@@ -13,8 +14,7 @@ pub(super) fn bits(number: &RBig) -> usize {
     number.numerator().bit_len() + number.denominator().bit_len()
 }
 
-/// Whether work on this number should go through [`Budget::abandonable`](crate::base::Budget::abandonable).
-pub fn is_huge(number: &RBig) -> bool {
+fn is_huge(number: &RBig) -> bool {
     bits(number) > HUGE_BITS
 }
 
@@ -52,9 +52,11 @@ impl Writer<'_> {
         if !is_huge(number) {
             return self.display(number);
         }
-        let number = number.clone();
-        match self.printer.budget.abandonable(move || number.to_string()) {
-            Ok(digits) => self.text(&digits),
+        let numbers = Stoppable::new(&self.printer.budget);
+        let parts = [number.numerator(), number.denominator().as_ibig()];
+        let parts = parts[..if number.is_int() { 1 } else { 2 }].iter().map(|part| numbers.to_decimal(part));
+        match parts.collect::<Result<Vec<_>, _>>() {
+            Ok(digits) => self.text(&digits.join("/")),
             Err(_) => self.ellipsis(),
         }
     }

@@ -13,7 +13,6 @@ mod value;
 mod writer;
 
 pub use clause_names::ClauseNames;
-pub use literal::is_huge;
 pub use program::print_program;
 pub use types::TypePrinter;
 
