@@ -21,10 +21,20 @@
 //!
 //! [`Entry::approximant`] steps it by the reference reducer, which is the paper's rules as they are printed.
 //! [`Entry::reduce_in`] runs the same reducer in a monad of your own: see [`Interpretation`].
+//!
+//! | to | use |
+//! |---|---|
+//! | load several texts, on any [`Host`], or learn all about one with errors | [`Loader`] |
+//! | watch or stop some work | [`Control`], [`Entry::stream`] |
+//! | check the soundness theorems, in a monad of your own too | [`Entry::verify`], [`Entry::verify_in`] |
+//! | write text, JSON, CSV or HTML as the command line does | [`Report`] |
+//!
+//! The default feature `cli` is the command line. Without it the library needs no allocator, terminal or signal crate.
 
 mod api;
 mod base;
 mod calculus;
+#[cfg(feature = "cli")]
 mod cli;
 mod elaborate;
 mod engine;
@@ -35,10 +45,8 @@ mod soundness;
 mod syntax;
 mod typing;
 
-pub use api::{
-    Answer, Call, Ending, Entry, Error, ErrorKind, Interpretation, Options, Outcome, Program, Reduction, Value,
-};
-pub use calculus::MonadKind;
+pub use api::*;
+#[cfg(feature = "cli")]
 pub use cli::command_line;
 /// The `Monad` trait and the monads that mgc ships.
 pub use mgc_monads as monads;

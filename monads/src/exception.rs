@@ -1,6 +1,6 @@
 //! Exceptions (Examples 4 and 11).
 
-use crate::{Element, Least, Lifting, Monad, Ordered, Partial, Transformer};
+use crate::{Element, Least, Lifting, Monad, Ordered, Partial, Support, Transformer};
 use std::hash::Hash;
 use std::marker::PhantomData;
 
@@ -50,6 +50,13 @@ impl<E: Element, M: Least> Least for ExceptT<E, M> {
 impl<E: Element + Eq + Hash, M: Ordered> Ordered for ExceptT<E, M> {
     fn is_below<A: Element + Eq + Hash>(less: &Self::Of<A>, more: &Self::Of<A>) -> bool {
         M::is_below(less, more)
+    }
+}
+
+/// An exception is no result.
+impl<E: Element, M: Support> Support for ExceptT<E, M> {
+    fn results<A: Element>(element: &Self::Of<A>) -> impl Iterator<Item = A> {
+        M::results(element).filter_map(|result: Result<A, E>| result.ok())
     }
 }
 

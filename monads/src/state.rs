@@ -1,6 +1,6 @@
 //! State.
 
-use crate::{Element, Least, Lifting, Monad, Ordered, Partial, Transformer, deep};
+use crate::{Element, Least, Lifting, Monad, Ordered, Partial, Support, Transformer, deep};
 use std::hash::Hash;
 use std::marker::PhantomData;
 use std::rc::Rc;
@@ -103,6 +103,13 @@ impl Finite for u8 {
 impl<S: Finite, M: Ordered> Ordered for StateT<S, M> {
     fn is_below<A: Element + Eq + Hash>(less: &Self::Of<A>, more: &Self::Of<A>) -> bool {
         S::all().all(|state| M::is_below(&less.run(state.clone()), &more.run(state)))
+    }
+}
+
+/// The results from every initial state.
+impl<S: Finite, M: Support> Support for StateT<S, M> {
+    fn results<A: Element>(element: &Self::Of<A>) -> impl Iterator<Item = A> {
+        S::all().flat_map(|state| Vec::from_iter(M::results(&element.run(state)).map(|(result, _): (A, S)| result)))
     }
 }
 

@@ -1,12 +1,13 @@
 //! What a run answers.
 
-use super::{Context, Error, ErrorKind, Value};
+use super::{Context, Options, Status, Value};
 use crate::calculus::rationals::to_big_rational;
 use crate::calculus::{self, DeclId, MonadKind};
-use crate::engine::{self, End, Results};
+use crate::engine::{self, Results};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// The results of a run.
@@ -21,6 +22,8 @@ pub struct Answer {
     pub count: u64,
     /// Whether nothing is left unexplored. A complete answer with no outcome is a proof that there is none.
     pub complete: bool,
+    /// Why the run ended.
+    pub status: Status,
     /// Whether the finitary semantics is this result or is ∞; `None` if that is not known.
     pub finitary: Option<bool>,
     /// `dist`: the probability of running for ever. With `pending` and those of the outcomes it sums to 1.
@@ -72,8 +75,8 @@ impl Outcome {
         if let Ending::Value(value) = &self.ending { Some(value) } else { None }
     }
 
-    fn new(core: calculus::Outcome, probability: Option<BigRational>, context: &Arc<Context>) -> Outcome {
-        let cell = |(cell, value): (DeclId, _)| (context.program[cell].name.to_string(), Value::new(value, context));
+    pub(super) fn new(core: calculus::Outcome, probability: Option<BigRational>, context: &Arc<Context>) -> Outcome {
+        let cell = |(cell, value): (DeclId, _)| (context.program()[cell].name.to_string(), Value::new(value, context));
         Outcome {
             ending: Ending::new(core.ending, context),
             probability,
@@ -109,7 +112,8 @@ impl fmt::Display for Ending {
 }
 
 impl Answer {
-    pub(super) fn new(core: engine::Answer, monad: MonadKind, context: &Arc<Context>) -> Result<Answer, Error> {
+    pub(super) fn new(core: engine::Answer, options: &Options, monad: MonadKind, context: &Arc<Context>) -> Answer {
+        let (status, finitary) = (options.status(&core), core.finitary);
         let unweighted = |outcome| Outcome::new(outcome, None, context);
         let (mut count, mut masses) = (None, [BigRational::zero(), BigRational::zero(), BigRational::one()]);
         let outcomes: Vec<Outcome> = match core.results {
@@ -125,12 +129,50 @@ impl Answer {
                     .map(|(row, mass)| Outcome::new(row, Some(to_big_rational(&mass)), context))
                     .collect()
             }
-            Results::AllRejected => {
-                return Err(Error::new(ErrorKind::Run, "every run is rejected, so there is nothing to condition on"));
-            }
+            Results::AllRejected => unreachable!("that is an error"),
         };
         let (count, [diverges, pending, evidence]) = (count.unwrap_or(outcomes.len() as u64), masses);
-        let (complete, finitary) = (core.end == End::Complete, core.finitary);
-        Ok(Answer { monad, outcomes, count, complete, finitary, diverges, pending, evidence })
+        let complete = status == Status::Complete;
+        Answer { monad, outcomes, count, complete, status, finitary, diverges, pending, evidence }
+    }
+}
+
+/// Hears of a run while it goes on, on the thread that runs it. A `Break` ends the run, as if it were interrupted.
+pub trait Observer {
+    /// A line that is printed under `exception` or `state`.
+    fn printed(&mut self, _line: &str) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// The next outcome under `list`.
+    fn found(&mut self, _outcome: Outcome) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// A long branch was set aside: from here on, outcomes come as they are found and not in list order.
+    fn order_lost(&mut self) {}
+}
+
+/// A user's observer, in the terms of the engine.
+pub(super) struct Watching<'a> {
+    pub observer: &'a mut dyn Observer,
+    pub context: &'a Arc<Context>,
+}
+
+impl engine::Observer for Watching<'_> {
+    fn printed(&mut self, line: &str) -> ControlFlow<()> {
+        self.observer.printed(line)
+    }
+
+    fn takes_output(&self) -> bool {
+        true
+    }
+
+    fn found(&mut self, outcome: &calculus::Outcome) -> ControlFlow<()> {
+        self.observer.found(Outcome::new(outcome.clone(), None, self.context))
+    }
+
+    fn order_lost(&mut self) {
+        self.observer.order_lost();
     }
 }

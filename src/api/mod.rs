@@ -1,27 +1,68 @@
-//! The library's public interface. It wraps what it hands out, so that everything behind it is free to change.
+//! The one front door: load, ask, watch, cancel, render. It wraps what it hands out, so that all behind it is free to change.
 
+mod analysis;
 mod answer;
+mod call;
+mod control;
+mod diagnostic;
+mod entry;
 mod error;
+mod loader;
 mod options;
 mod plug_in;
 mod program;
+mod render;
 mod value;
+mod verification;
+mod walk;
 
-pub use answer::{Answer, Ending, Outcome};
+pub use crate::base::{Host, MAX_FILE_SIZE, NativeHost, Position, Stop};
+pub use crate::calculus::MonadKind;
+pub use crate::report::{Format, Status};
+pub use crate::typing::Rules;
+pub use analysis::{Analysis, Typed};
+pub use answer::{Answer, Ending, Observer, Outcome};
+pub use call::Call;
+pub use control::{Control, Progress};
+pub use diagnostic::{Diagnostic, Label, Place};
+pub use entry::Entry;
 pub use error::{Error, ErrorKind};
+pub use loader::Loader;
 pub use options::Options;
-pub use plug_in::{Call, Interpretation, Reduction};
-pub use program::{Entry, Program};
+pub use plug_in::{Interpretation, Reduction};
+pub use program::{Program, Signature};
+pub use render::{Findings, Fuzz, Layout, Medium, Report};
 pub use value::Value;
+pub use verification::{Effect, Verification, Violation};
+pub use walk::Walk;
 
-use crate::base::Sources;
+/// For a prompt: what a text that is being typed is, and whether more of it is to come.
+pub mod phrase {
+    pub use crate::syntax::phrase::{PhraseKind, Progress, classify, keywords, starts_in_the_middle};
+}
+
+use crate::base::{self, Sources};
 use crate::calculus;
+use crate::elaborate::Loaded;
 
-/// A checked program with its texts, which its values and errors need to print.
+/// A loaded program with its texts, which its values and errors need to print.
 #[derive(Debug)]
 struct Context {
-    program: calculus::Program,
+    loaded: Loaded,
+    /// With the files that were imported.
     sources: Sources,
+    /// What loads it again.
+    loader: Loader,
+}
+
+impl Context {
+    fn program(&self) -> &calculus::Program {
+        &self.loaded.program
+    }
+
+    fn error(&self, kind: ErrorKind, diagnostic: base::Diagnostic) -> Error {
+        Error::new(kind, &self.sources, [diagnostic])
+    }
 }
 
 #[cfg(doctest)]

@@ -1,23 +1,28 @@
 //! What a run is asked.
 
-use crate::base::{Budget, Stop};
-use crate::calculus::MonadKind;
+use super::{Control, MonadKind, Status};
+use crate::base::{Budget, SharedHost, Stop};
 use crate::calculus::rationals::from_big_rational;
-use crate::engine::{self, Delivery, DistOptions, Goal, ListOptions};
+use crate::engine::{self, Delivery, DistOptions, End, Goal, ListOptions, Results};
+use crate::soundness::Quantifier;
 use dashu::rational::RBig;
 use num_rational::BigRational;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-/// The options of `mgc run`. One that the run's monad does not have is ignored.
+/// The options of `mgc run` and of the other commands. One that the question or its monad does not have is ignored.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     pub(super) monad: Option<MonadKind>,
-    list: ListOptions,
+    pub(super) list: ListOptions,
     goal: Goal,
     final_state: bool,
+    pub(super) steps: Option<u64>,
+    pub(super) max_nodes: Option<u32>,
+    pub(super) claim: Option<String>,
+    pub(super) quantifier: Quantifier,
     timeout: Option<Duration>,
+    control: Option<Control>,
 }
 
 impl Options {
@@ -67,27 +72,67 @@ impl Options {
         Options { timeout: Some(timeout), ..self }
     }
 
-    pub(super) fn for_monad(&self, monad: MonadKind) -> engine::Options {
-        let final_state = self.final_state || monad == MonadKind::State;
+    /// Stops when `control` is stopped, and keeps its progress up to date.
+    pub fn control(self, control: &Control) -> Options {
+        Options { control: Some(control.clone()), ..self }
+    }
+
+    /// Goes no further than so many steps of the reducer. A run then gives that approximant.
+    pub fn steps(self, steps: u64) -> Options {
+        Options { steps: Some(steps), ..self }
+    }
+
+    /// For a graph: cuts the picture off at so many configurations, in place of 100.
+    pub fn max_nodes(self, configurations: u32) -> Options {
+        Options { max_nodes: Some(configurations), ..self }
+    }
+
+    /// For a verification: holds the result to the lifting of `T ! E`, in place of the entry's own type and effect.
+    pub fn claim(self, claim: &str) -> Options {
+        Options { claim: Some(claim.to_owned()), ..self }
+    }
+
+    /// For a verification in a shipped monad: it is enough that some value has the type.
+    pub fn exists(self) -> Options {
+        Options { quantifier: Quantifier::Exists, ..self }
+    }
+
+    pub(super) fn shows_store(&self, monad: MonadKind) -> bool {
+        self.final_state || monad == MonadKind::State
+    }
+
+    pub(super) fn counts_only(&self) -> bool {
+        self.list.delivery == Delivery::Count
+    }
+
+    /// `delivery` is for the outcomes of a search that are not only counted.
+    pub(super) fn for_monad(&self, monad: MonadKind, delivery: Delivery) -> engine::Options {
+        let final_state = self.shows_store(monad);
+        let delivery = if self.counts_only() { Delivery::Count } else { delivery };
         match monad {
             MonadKind::Exception | MonadKind::State => engine::Options::Single { final_state },
-            MonadKind::List => engine::Options::List(ListOptions { final_state, ..self.list }),
+            MonadKind::List => engine::Options::List(ListOptions { final_state, delivery, ..self.list }),
             MonadKind::Dist => engine::Options::Dist(DistOptions { final_state, goal: self.goal.clone() }),
         }
     }
 
-    /// Does `work` under a budget that the timeout ends.
-    pub(super) fn timed<T>(&self, work: impl FnOnce(&Budget) -> T) -> T {
-        let budget = &Budget::default();
-        let Some(timeout) = self.timeout else { return work(budget) };
-        std::thread::scope(|scope| {
-            let (_working, finished) = mpsc::channel::<()>();
-            scope.spawn(move || {
-                if finished.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
-                    budget.stop(Stop::Timeout);
-                }
-            });
-            work(budget)
-        })
+    /// Why a run with these options gave `answer` when it did.
+    pub(super) fn status(&self, answer: &engine::Answer) -> Status {
+        let has_enough = matches!(&answer.results, Results::List(listing) if Some(listing.count) == self.list.limit);
+        match (answer.end, self.steps) {
+            (End::Complete, _) => Status::Complete,
+            (End::Stopped(stop), _) => Status::Stopped(stop),
+            (End::Abandoned, _) => Status::Stopped(Stop::Interrupted),
+            (_, Some(steps)) if !has_enough => Status::Steps(steps),
+            (End::Precision, _) => Status::Precision,
+            (End::Imprecise, _) => Status::Imprecise,
+            (End::Limit, _) => Status::Limit,
+        }
+    }
+
+    /// The timeout counts from now.
+    pub(super) fn budget(&self, host: &SharedHost) -> Budget {
+        let budget = self.control.as_ref().map_or_else(|| host.budget(), |control| control.budget().clone());
+        self.timeout.map_or(budget.clone(), |timeout| budget.within(timeout))
     }
 }

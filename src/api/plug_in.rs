@@ -1,13 +1,12 @@
 //! The reference reducer in a monad that mgc does not ship.
 
-use super::{Context, Ending, Value};
+use super::call::completed;
+use super::{Call, Context, Ending, Entry, Value};
 use crate::base::Budget;
-use crate::calculus::rationals::from_big_rational;
-use crate::calculus::{self, DeclId, Expr, Halt, Operation};
-use crate::semantics::{self, Monadic, Of, Reducer};
-use crate::typing::Meaning;
+use crate::calculus::{self, DeclId, Halt};
+use crate::semantics::{self, Configuration, Monadic, Of, Reducer, Term};
 use mgc_monads::{Least, Monad, Support};
-use num_rational::BigRational;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// A monad, and what the magic methods do in it: the paper's `run`.
@@ -47,74 +46,26 @@ pub trait Interpretation: 'static {
     fn run(&self, call: &Call) -> Option<<Self::Monad as Monad>::Of<Value>>;
 }
 
-/// A call of a magic method, and the means to make its results.
-#[derive(Clone, Debug)]
-pub struct Call {
-    context: Arc<Context>,
-    owner: DeclId,
-    method: &'static str,
-    receiver: Value,
-    args: Vec<Value>,
-}
-
-impl Call {
-    /// The name of the type that declares the method.
-    pub fn owner(&self) -> &str {
-        &self.context.program[self.owner].name
-    }
-
-    /// The name of the method.
-    pub fn method(&self) -> &str {
-        self.method
-    }
-
-    /// The object that it is called on.
-    pub fn receiver(&self) -> &Value {
-        &self.receiver
-    }
-
-    /// The arguments.
-    pub fn args(&self) -> &[Value] {
-        &self.args
-    }
-
-    /// `()`.
-    pub fn unit(&self) -> Value {
-        Value::new(self.context.program.prelude.unit_value(), &self.context)
-    }
-
-    /// The `True` or the `False` that is in scope where the method is declared.
-    pub fn boolean(&self, truth: bool) -> Value {
-        let program = &self.context.program;
-        let own = Meaning { operation: Operation::Choose, origin: self.owner };
-        let [yes, no] = Meaning::of(program, self.owner, self.method.into()).unwrap_or(own).booleans(program);
-        Value::new(if truth { yes } else { no }, &self.context)
-    }
-
-    /// An `Int` if the number is whole, and otherwise a `Rat`.
-    pub fn number(&self, number: &BigRational) -> Value {
-        Value::new(calculus::Value::number(from_big_rational(number)), &self.context)
-    }
-
-    /// A `String`.
-    pub fn string(&self, text: &str) -> Value {
-        Value::new(calculus::Value::string(text), &self.context)
-    }
-}
-
 /// A monadic configuration, in the monad of an [`Interpretation`].
 pub struct Reduction<I: Interpretation> {
     context: Arc<Context>,
-    core: Monadic<Plugged<I>>,
+    core: Monadic<Reducer<Plugged<I>>>,
+}
+
+impl Entry {
+    /// The reference reducer at its first configuration, in a monad of your own.
+    pub fn reduce_in<I: Interpretation>(&self, interpretation: I) -> Reduction<I> {
+        let reducer = self.reducer(interpretation, &self.context.sources.host().budget());
+        let start = Configuration::of(Term::Expr(self.core.expr.clone()));
+        Reduction { context: self.context.clone(), core: Monadic::unit(Rc::new(reducer), start) }
+    }
+
+    pub(super) fn reducer<I: Interpretation>(&self, interpretation: I, budget: &Budget) -> Reducer<Plugged<I>> {
+        Reducer::new(self.program(), Plugged { interpretation, context: self.context.clone() }, budget)
+    }
 }
 
 impl<I: Interpretation> Reduction<I> {
-    pub(super) fn new(context: &Arc<Context>, entry: Expr, interpretation: I) -> Reduction<I> {
-        let plugged = Plugged { interpretation, context: context.clone() };
-        let core = Monadic::new(Reducer::new(&context.program, plugged, &Budget::default()), entry);
-        Reduction { context: context.clone(), core }
-    }
-
     /// The configuration after every branch has taken one more step.
     #[must_use]
     pub fn step(&self) -> Reduction<I> {
@@ -127,8 +78,9 @@ impl<I: Interpretation> Reduction<I> {
         I::Monad: Least,
     {
         let context = self.context.clone();
-        I::Monad::map(self.core.approximant(), move |branch: Result<calculus::Ending, Halt>| {
-            branch.map_or(Ending::TooDeep, |ending| Ending::new(ending, &context))
+        I::Monad::map(self.core.approximant(), move |result: Result<Configuration, Halt>| match result {
+            Ok(Configuration { term: Term::Done(ending), .. }) => Ending::new(ending, &context),
+            _ => Ending::TooDeep,
         })
     }
 
@@ -155,7 +107,7 @@ impl<I: Interpretation> Reduction<I> {
 }
 
 /// A user's interpretation, in the terms of the reducer.
-struct Plugged<I> {
+pub(super) struct Plugged<I> {
     interpretation: I,
     context: Arc<Context>,
 }
@@ -169,14 +121,9 @@ impl<I: Interpretation> semantics::Interpretation for Plugged<I> {
         owner: DeclId,
         call: &calculus::Call,
     ) -> Result<Option<Of<Self, calculus::Value>>, Halt> {
-        let context = self.context.clone();
-        let (receiver, args) = (Value::new(call.receiver.clone(), &context), Value::all(&call.args, &context));
-        let call = Call { context: context.clone(), owner, method: call.method.as_str(), receiver, args };
-        Ok(self.interpretation.run(&call).map(|results| {
-            I::Monad::map(results, move |result: Value| {
-                assert!(result.belongs_to(&context), "an interpretation gave a value of another entry");
-                result.core
-            })
-        }))
+        let results = self.interpretation.run(&Call::new(&self.context, owner, call));
+        let (context, call) = (self.context.clone(), call.clone());
+        let complete = move |result: Value| completed(&context, &call, result.into_core_of(&context));
+        Ok(results.map(|results| I::Monad::map(results, complete)))
     }
 }

@@ -1,129 +1,107 @@
-//! Loading a program, and running an expression in it.
+//! A program that has been loaded.
 
-use super::{Answer, Context, Error, ErrorKind, Interpretation, Options, Reduction};
-use crate::base::{Budget, FileId, Sources};
-use crate::calculus::{self, Expr, MonadKind, RunError, TypePrinter};
-use crate::elaborate::{self, LoadError, Request};
-use crate::engine;
-use crate::engine::choose_monad;
+use super::{Context, Diagnostic, Entry, Error, ErrorKind, Loader};
+use crate::base;
+use crate::calculus::TypePrinter;
+use crate::elaborate::DeclaredMethod;
 use std::path::Path;
 use std::sync::Arc;
 
-/// A program that has passed the checker. Cheap to clone.
+/// A program that has passed the checker. Cheap to clone. A [`Loader`] has more ways to make one.
 #[derive(Clone, Debug)]
 pub struct Program {
-    context: Arc<Context>,
-    file: FileId,
-    main: Option<elaborate::Entry>,
+    pub(super) context: Arc<Context>,
 }
 
-/// A checked expression in a program: what is run.
-#[derive(Clone, Debug)]
-pub struct Entry {
-    context: Arc<Context>,
-    core: elaborate::Entry,
+/// A method or a function, as `mgc check` prints it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Signature {
+    /// `My.m`, or `walk` for a function.
+    pub name: String,
+    /// Its parameters and its result.
+    pub ty: String,
+    /// Its effect, as it is written or inferred.
+    pub effect: String,
 }
 
 impl Program {
+    pub(super) fn new(context: Context) -> Program {
+        Program { context: Arc::new(context) }
+    }
+
     /// Checks the text of a program. Its imports are found from the working directory.
     pub fn from_text(text: &str) -> Result<Program, Error> {
-        let mut sources = Sources::default();
-        let file = sources.add_text("<text>", text);
-        Program::load(sources, file, None)
+        let mut loader = Loader::new();
+        loader.text("<text>", text);
+        loader.load(&loader.control())
     }
 
     /// Reads and checks a file, with those that it imports.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Program, Error> {
-        let mut sources = Sources::default();
-        let file = sources.read_file(path.as_ref()).map_err(Error::of_read)?;
-        Program::load(sources, file, None)
+        let mut loader = Loader::new();
+        loader.file(path)?;
+        loader.load(&loader.control())
     }
 
-    /// `main = …`, or a call of `def main()`.
+    /// The loader's entry, or else `main = …`, or else a call of `def main()`.
     pub fn main(&self) -> Result<Entry, Error> {
-        let core = self.main.clone().ok_or_else(|| Error::new(ErrorKind::Refused, "the program has no `main`"))?;
+        let core = self.context.loaded.entry.clone().ok_or_else(|| self.missing_entry())?;
         Ok(Entry { context: self.context.clone(), core })
     }
 
     /// An expression in the scope of the program, as `mgc run -e` takes it. The program is checked again with it.
     pub fn entry(&self, expression: &str) -> Result<Entry, Error> {
-        let mut sources = self.context.sources.clone();
-        let entry = sources.add_text("<entry>", expression);
-        Program::load(sources, self.file, Some(entry))?.main()
+        let mut loader = self.context.loader.clone();
+        loader.entry("<entry>", expression);
+        loader.load(&loader.control())?.main()
     }
 
-    fn load(mut sources: Sources, file: FileId, entry: Option<FileId>) -> Result<Program, Error> {
-        let request = Request { files: vec![file], entry, ..Request::default() };
-        match elaborate::load(&mut sources, &request, &Budget::default()) {
-            Ok(loaded) => Ok(Program {
-                context: Arc::new(Context { program: loaded.program, sources }),
-                file,
-                main: loaded.entry,
-            }),
-            Err(LoadError::Refused(diagnostics)) => Err(Error::refused(&sources, &diagnostics)),
-            Err(LoadError::Stopped(_)) => unreachable!("nothing else holds the budget"),
-        }
-    }
-}
-
-impl Entry {
-    /// The type, as `mgc check` prints it.
-    pub fn ty(&self) -> String {
-        TypePrinter::new(&self.context.program).ty(&self.core.ty)
+    /// What is worth knowing and no error, such as an encoding that was guessed.
+    pub fn notes(&self) -> Vec<Diagnostic> {
+        Diagnostic::all(&self.context.sources, self.context.loaded.notes.iter().cloned())
     }
 
-    /// The effect, as `mgc check` prints it.
-    pub fn effect(&self) -> String {
-        TypePrinter::new(&self.context.program).effect(&self.core.effect)
+    /// The files that were read, imports included.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.context.sources.paths()
     }
 
-    /// The infinitary semantics, by the compiled machine and the solver, as `mgc run` gives it.
-    ///
-    /// There is no memory limit, and no time limit but [`Options::timeout`].
-    pub fn run(&self, options: &Options) -> Result<Answer, Error> {
-        self.answer(options, |program, entry, options, budget| {
-            engine::answer(program, entry, &options.clone().into(), budget, &mut ())
+    /// The methods and functions that the program itself declares, in its order.
+    pub fn methods(&self) -> impl Iterator<Item = Signature> {
+        self.signatures(self.context.loaded.methods.iter())
+    }
+
+    /// Every type, case, abbreviation and function in scope, the prelude's too, sorted.
+    pub fn names(&self) -> Vec<String> {
+        self.context.loaded.names().iter().map(ToString::to_string).collect()
+    }
+
+    /// The name of every method and field of a declared type, sorted.
+    pub fn method_names(&self) -> Vec<String> {
+        self.context.loaded.method_names().iter().map(ToString::to_string).collect()
+    }
+
+    pub(super) fn signatures<'a>(
+        &'a self,
+        methods: impl Iterator<Item = &'a DeclaredMethod>,
+    ) -> impl Iterator<Item = Signature> {
+        let printer = TypePrinter::new(self.context.program());
+        methods.map(move |DeclaredMethod { name, ty, .. }| Signature {
+            name: name.clone(),
+            ty: printer.arrow(ty),
+            effect: printer.effect(&ty.effect),
         })
     }
 
-    /// `⟦e⟧n`: what has become a result after `steps` steps of the reference reducer.
-    ///
-    /// ```
-    /// let entry = mgc::Program::from_text("def from(n: Int): Int = if choose() then n else from(n + 1)")?.entry("from(0)")?;
-    /// let counts: Vec<u64> = (0..40).map(|n| entry.approximant(n, &mgc::Options::new()).unwrap().count).collect();
-    /// assert!(counts.is_sorted() && counts[0] == 0 && counts[39] > 2);
-    /// # Ok::<(), mgc::Error>(())
-    /// ```
-    pub fn approximant(&self, steps: u64, options: &Options) -> Result<Answer, Error> {
-        self.answer(options, |program, entry, options, budget| {
-            engine::answer(
-                program,
-                entry,
-                &engine::Query { options: options.clone(), evaluator: engine::Evaluator::Steps(steps) },
-                budget,
-                &mut (),
-            )
-        })
-    }
-
-    /// The reference reducer at its first configuration, in a monad of your own.
-    pub fn reduce_in<I: Interpretation>(&self, interpretation: I) -> Reduction<I> {
-        Reduction::new(&self.context, self.core.expr.clone(), interpretation)
-    }
-
-    fn monad(&self, options: &Options) -> Result<MonadKind, Error> {
-        choose_monad(&self.context.program, &self.core.expr, &self.core.effect, options.monad)
-            .map_err(|refusal| Error::refused(&self.context.sources, &[refusal.primary(self.core.span, "")]))
-    }
-
-    fn answer(
-        &self,
-        options: &Options,
-        run: impl FnOnce(&calculus::Program, &Expr, &engine::Options, &Budget) -> Result<engine::Answer, Box<RunError>>,
-    ) -> Result<Answer, Error> {
-        let monad = self.monad(options)?;
-        let answer =
-            options.timed(|budget| run(&self.context.program, &self.core.expr, &options.for_monad(monad), budget));
-        Answer::new(answer.map_err(|error| Error::of_run(&self.context, &error))?, monad, &self.context)
+    fn missing_entry(&self) -> Error {
+        let Context { sources, loader, .. } = &*self.context;
+        let message = match loader.request.files.last().map(|&file| (sources.name(file), sources.text(file))) {
+            Some((name, text)) if text.trim().is_empty() => format!("`{name}` is empty, so there is no `main` to run"),
+            Some((name, _)) => format!("`{name}` has no `main` to run"),
+            None => "there is no `main` to run".into(),
+        };
+        let hint = "add `main = …` to the program, or give the entry expression with `-e`";
+        self.context.error(ErrorKind::Refused, base::Diagnostic::error(message).hint(hint))
     }
 }

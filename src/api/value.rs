@@ -36,8 +36,9 @@ impl Value {
         cores.into_iter().map(|core| Value::new(core.clone(), context)).collect()
     }
 
-    pub(super) fn belongs_to(&self, context: &Arc<Context>) -> bool {
-        Arc::ptr_eq(&self.context, context)
+    pub(super) fn into_core_of(self, context: &Arc<Context>) -> calculus::Value {
+        assert!(Arc::ptr_eq(&self.context, context), "an interpretation gave a value of another entry");
+        self.core
     }
 
     /// The number, if this is an `Int` or a `Rat`.
@@ -52,7 +53,7 @@ impl Value {
 
     /// The truth, if this is one of the prelude's booleans.
     pub fn to_bool(&self) -> Option<bool> {
-        self.context.program.prelude.truth(&self.core)
+        self.context.program().prelude.truth(&self.core)
     }
 
     /// The text, if this is a `String`.
@@ -62,13 +63,13 @@ impl Value {
 
     /// The elements, if this is a `List`.
     pub fn to_list(&self) -> Option<Vec<Value>> {
-        Some(Value::all(self.context.program.prelude.elements(&self.core)?, &self.context))
+        Some(Value::all(self.context.program().prelude.elements(&self.core)?, &self.context))
     }
 
     /// The name of the case, if this is a value of a `data` type.
     pub fn case(&self) -> Option<&str> {
         let ValueKind::Data { case, .. } = self.core.kind() else { return None };
-        Some(&self.context.program[case.decl].name)
+        Some(&self.context.program()[case.decl].name)
     }
 
     /// The fields of a case or a tuple. Other values have none.
@@ -94,7 +95,7 @@ impl Hash for Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        Printer::new(&self.context.program).value(&self.core).fmt(f)
+        Printer::new(self.context.program()).value(&self.core).fmt(f)
     }
 }
 

@@ -2,12 +2,14 @@
 
 mod deep;
 mod diagnostic;
+mod host;
 mod source;
 mod span;
 
 pub use deep::deep;
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use host::{Host, NativeHost, SharedHost};
 // The solver is the lowest code that must stop when it is told to, so its crate defines the means.
-pub use mgc_markov::{Budget, Progress, Stop};
-pub use source::{MAX_FILE_SIZE, ReadError, Sources};
+pub use mgc_markov::{Budget, Stop};
+pub use source::{MAX_FILE_SIZE, Position, ReadError, Sources};
 pub use span::{FileId, Span};

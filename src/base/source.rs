@@ -2,9 +2,9 @@
 
 mod decode;
 
+use super::SharedHost;
 use crate::base::{Diagnostic, FileId, Span};
 use std::fmt;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -16,6 +16,7 @@ pub const MAX_FILE_SIZE: usize = 32 << 20;
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Arc<Source>>,
+    host: SharedHost,
 }
 
 #[derive(Debug)]
@@ -31,7 +32,9 @@ struct Source {
 /// A line and a column in characters, both from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
+    /// The line.
     pub line: usize,
+    /// The column.
     pub column: usize,
 }
 
@@ -51,6 +54,32 @@ pub enum ReadCause {
 }
 
 impl Sources {
+    pub fn on(host: SharedHost) -> Sources {
+        Sources { files: Vec::new(), host }
+    }
+
+    pub fn host(&self) -> &SharedHost {
+        &self.host
+    }
+
+    /// The same for all paths of one file.
+    pub fn identify(&self, path: &Path) -> PathBuf {
+        self.host.0.identify(path)
+    }
+
+    /// Whether the same texts were read from the same files, in the same order.
+    pub fn has_files_of(&self, other: &Sources) -> bool {
+        fn files(sources: &Sources) -> impl Iterator<Item = (&PathBuf, &String)> {
+            sources.files.iter().filter_map(|source| Some((source.path.as_ref()?, &source.text)))
+        }
+        files(self).eq(files(other))
+    }
+
+    /// Those of all the files that have been read.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter_map(|source| source.path.as_deref())
+    }
+
     /// Adds a text that comes from no file: the prelude, `-e`, a line of the REPL.
     pub fn add_text(&mut self, name: impl Into<String>, text: &str) -> FileId {
         self.push(name.into(), None, decode::normalise(text), false)
@@ -58,9 +87,11 @@ impl Sources {
 
     /// Reads and decodes a file, named in messages by `path` as it is given.
     pub fn read_file(&mut self, path: &Path) -> Result<FileId, ReadError> {
-        let name = path.display().to_string();
-        match File::open(path) {
-            _ if path.is_dir() => Err(ReadError { name, cause: ReadCause::Folder }),
+        let (name, host) = (path.display().to_string(), self.host.clone());
+        match host.0.open(path) {
+            Err(error) if error.kind() == io::ErrorKind::IsADirectory => {
+                Err(ReadError { name, cause: ReadCause::Folder })
+            }
             Ok(file) => self.read(name, Some(path.to_owned()), file),
             Err(error) => Err(ReadError { name, cause: ReadCause::Io(error) }),
         }

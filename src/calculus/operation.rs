@@ -74,7 +74,8 @@ pub enum MonadKind {
 }
 
 impl MonadKind {
-    pub(crate) fn name(self) -> &'static str {
+    /// As `--monad` takes it.
+    pub fn name(self) -> &'static str {
         match self {
             MonadKind::Exception => "exception",
             MonadKind::State => "state",

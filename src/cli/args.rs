@@ -1,11 +1,11 @@
 //! The commands and their options.
 
 use super::quantity::{parse_precision, parse_seconds, parse_size};
-use crate::report::Format;
+use crate::api::Format;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
-use dashu::rational::RBig;
+use num_rational::BigRational;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -34,25 +34,25 @@ impl Cli {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Compute a program's result, its list of results or its distribution
-    #[command(after_help = RUN_HELP, mut_arg("format", formats(REPORTS)))]
+    #[command(after_help = RUN_HELP, mut_arg("format", formats(Format::OF_RESULTS)))]
     Run(RunArgs),
     /// Check a program, and show the type and effect of its entry and its methods
-    #[command(after_help = CHECK_HELP, mut_arg("format", formats(TABLES)))]
+    #[command(after_help = CHECK_HELP, mut_arg("format", formats(Format::OF_TYPES)))]
     Check(CheckArgs),
     /// Show the configuration after each step, and the rules that made it
-    #[command(after_help = TRACE_HELP, mut_arg("format", formats(REPORTS)))]
+    #[command(after_help = TRACE_HELP, mut_arg("format", formats(Format::OF_RESULTS)))]
     Trace(StepArgs),
     /// Show the steps at which the approximant grows, and what it grows to
-    #[command(after_help = CHAIN_HELP, mut_arg("format", formats(REPORTS)))]
+    #[command(after_help = CHAIN_HELP, mut_arg("format", formats(Format::OF_RESULTS)))]
     Chain(StepArgs),
     /// Check progress, subject reduction and the lifting at each step of a program
-    #[command(after_help = VERIFY_HELP, mut_arg("format", formats(VERDICTS)))]
+    #[command(after_help = VERIFY_HELP, mut_arg("format", formats(Format::OF_VERDICTS)))]
     Verify(VerifyArgs),
     /// Verify random well-typed programs, and shrink any that fails
-    #[command(after_help = FUZZ_HELP, mut_arg("format", formats(VERDICTS)))]
+    #[command(after_help = FUZZ_HELP, mut_arg("format", formats(Format::OF_VERDICTS)))]
     Fuzz(FuzzArgs),
     /// Draw the reduction graph, or write the Markov chain for the Storm model checker
-    #[command(after_help = GRAPH_HELP, mut_arg("format", formats(GRAPHS)))]
+    #[command(after_help = GRAPH_HELP, mut_arg("format", formats(Format::OF_GRAPHS)))]
     Graph(GraphArgs),
     /// Declare, run and step through programs interactively
     #[command(after_help = REPL_HELP)]
@@ -62,15 +62,13 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// The formats of each kind of command, its default first.
-pub const REPORTS: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::Html];
-pub const TABLES: &[Format] = &[Format::Text, Format::Json, Format::Csv];
-pub const VERDICTS: &[Format] = &[Format::Text, Format::Json];
-pub const GRAPHS: &[Format] = &[Format::Dot, Format::Svg, Format::Drn];
+pub fn format_named(name: &str, offered: &[Format]) -> Option<Format> {
+    offered.iter().copied().find(|format| format.name() == name)
+}
 
 fn formats(offered: &'static [Format]) -> impl FnOnce(Arg) -> Arg {
     let names = PossibleValuesParser::new(offered.iter().map(|format| format.name()));
-    |arg| arg.value_parser(names.try_map(|name| Format::named(&name, offered).ok_or("no such format")))
+    |arg| arg.value_parser(names.try_map(|name| format_named(&name, offered).ok_or("no such format")))
 }
 
 /// Which program.
@@ -163,7 +161,7 @@ pub struct RunOptions {
     /// Stop once the pending mass is at most P, such as 1e-6 or 1/1000
     #[arg(long, value_name = "P", help_heading = "Under dist", allow_negative_numbers = true)]
     #[arg(value_parser = parse_precision)]
-    pub precision: Option<RBig>,
+    pub precision: Option<BigRational>,
 }
 
 #[derive(Clone, Debug, Args)]

@@ -1,7 +1,6 @@
 //! How a command ends.
 
-use super::output::Closed;
-use crate::base::{Diagnostic, Sources, Stop};
+use crate::api::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -23,29 +22,5 @@ impl From<Stop> for Exit {
             Stop::Timeout | Stop::Memory => Exit::OutOfBudget,
             Stop::Interrupted => Exit::Interrupted,
         }
-    }
-}
-
-/// Why a command has no report of its own to give. Its supervisor tells the user.
-#[derive(Debug)]
-pub enum Failure {
-    Refused(Sources, Vec<Diagnostic>),
-    RunError(Sources, Box<Diagnostic>),
-    /// Bad usage, or a file that cannot be read.
-    Usage(String),
-    /// The report cannot be written. Its output has kept the cause.
-    Unwritable,
-    Stopped(Stop),
-}
-
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Failure {
-        Failure::Stopped(stop)
-    }
-}
-
-impl From<Closed> for Failure {
-    fn from(_: Closed) -> Failure {
-        Failure::Unwritable
     }
 }

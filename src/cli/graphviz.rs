@@ -1,7 +1,6 @@
 //! Lays a graph out with Graphviz's `dot`.
 
-use super::exit::Failure;
-use crate::base::Budget;
+use crate::api::{Control, Error};
 use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::process::{Child, Command, ExitStatus};
@@ -11,19 +10,19 @@ const POLL: Duration = Duration::from_millis(5);
 /// How many more times `dot` is waited for after a stop, which is enough for a small partial picture.
 const LAST_POLLS: u32 = 60;
 
-pub fn svg(dot: &[u8], budget: &Budget) -> Result<String, Failure> {
-    match lay_out(dot, budget) {
+pub fn svg(dot: &[u8], control: &Control) -> Result<String, Error> {
+    match lay_out(dot, control) {
         Ok(svg) => Ok(svg),
-        Err(_) if let Err(stop) = budget.check() => Err(stop.into()),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Err(Failure::Usage(
-            "SVG needs the program `dot`, which is not on the PATH; install Graphviz, or use `--format dot`".into(),
+        Err(_) if let Err(stop) = control.check() => Err(stop.into()),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Err(Error::usage(
+            "SVG needs the program `dot`, which is not on the PATH; install Graphviz, or use `--format dot`",
         )),
-        Err(error) => Err(Failure::Usage(format!("Graphviz's `dot` failed: {error}"))),
+        Err(error) => Err(Error::usage(format!("Graphviz's `dot` failed: {error}"))),
     }
 }
 
 /// Files stand in for pipes, so that neither side can block the other.
-fn lay_out(dot: &[u8], budget: &Budget) -> io::Result<String> {
+fn lay_out(dot: &[u8], control: &Control) -> io::Result<String> {
     let scratch = || tempfile::tempfile().map_err(io::Error::other);
     let (mut input, output, errors) = (scratch()?, scratch()?, scratch()?);
     input.write_all(dot)?;
@@ -34,20 +33,20 @@ fn lay_out(dot: &[u8], budget: &Budget) -> io::Result<String> {
         .stdout(output.try_clone()?)
         .stderr(errors.try_clone()?)
         .spawn()?;
-    match wait(child, budget)? {
+    match wait(child, control)? {
         status if status.success() => contents(output),
         status => Err(io::Error::other(format!("{status} {}", contents(errors)?.trim()))),
     }
 }
 
-fn wait(mut child: Child, budget: &Budget) -> io::Result<ExitStatus> {
+fn wait(mut child: Child, control: &Control) -> io::Result<ExitStatus> {
     let mut polls_left = LAST_POLLS;
     while polls_left > 0 {
         // Ctrl-C ends `dot` too. Waiting on lets the budget hear of it first.
         if let Some(status) = child.try_wait()?.filter(|status| status.code().is_some()) {
             return Ok(status);
         }
-        polls_left -= u32::from(budget.check().is_err() || child.try_wait()?.is_some());
+        polls_left -= u32::from(control.check().is_err() || child.try_wait()?.is_some());
         std::thread::sleep(POLL);
     }
     child.kill()?;

@@ -1,31 +1,27 @@
 //! One command, or one input of the REPL: work on a thread of its own, under budgets, with its output.
 
-use super::args::{BudgetArgs, OutputArgs};
+use super::args::{BudgetArgs, OutputArgs, format_named};
 use super::destination::Destination;
-use super::exit::{Exit, Failure};
-use super::output::{Output, to_stderr};
+use super::exit::Exit;
+use super::screen::{Messages, Screen};
 use super::watch::{Verdict, Watch};
-use crate::base::{Budget, Diagnostic, Sources, Stop};
-use crate::report::{self, Format, Out, Role, Status, Style};
+use crate::api::{Control, Error, ErrorKind, Findings, Format, Layout, Report, Status, Stop};
 use clap::ColorChoice;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
-/// Of text that does not go to a terminal, so that it is the same everywhere.
-const DEFAULT_WIDTH: usize = 100;
 const WORKER_STACK: usize = 16 << 20;
 
 #[derive(Clone)]
 pub struct Job {
-    pub budget: Budget,
-    pub output: Output,
-    pub format: Format,
-    pub style: Style,
+    pub control: Control,
+    pub report: Report,
+    pub screen: Screen,
+    format: Format,
     /// Whether the report goes to a terminal.
     pub on_terminal: bool,
-    /// Of standard error.
-    message_style: Style,
+    messages: Messages,
     /// The `-o` file.
     path: Option<PathBuf>,
 }
@@ -36,12 +32,12 @@ pub fn supervise(
     output: &OutputArgs,
     formats: &[Format],
     budgets: BudgetArgs,
-    work: impl FnOnce(&Job) -> Result<Exit, Failure> + Send + 'static,
+    work: impl FnOnce(&Job) -> Result<Exit, Error> + Send + 'static,
 ) -> Exit {
     let watch = Watch::new(budgets);
     let job = match Job::new(output, formats) {
         Ok(job) => job,
-        Err(error) => return complain(message_style(output.color), &cannot_write(output.output.as_deref(), &error)),
+        Err(error) => return complain(messages(output.color), &cannot_write(output.output.as_deref(), &error)),
     };
     let (sender, receiver) = mpsc::channel();
     let shared = job.clone();
@@ -55,7 +51,7 @@ pub fn supervise(
         Verdict::Unheard => job.close(Exit::Done, false),
         Verdict::Blocked => Exit::Interrupted,
         Verdict::Panicked => {
-            complain(job.message_style, "this is a bug in mgc; please report it, with the program and the command");
+            complain(job.messages, "this is a bug in mgc; please report it, with the program and the command");
             job.close(Exit::Bug, false)
         }
     }
@@ -64,20 +60,17 @@ pub fn supervise(
 impl Job {
     fn new(args: &OutputArgs, formats: &[Format]) -> io::Result<Job> {
         let path = args.output.clone().filter(|path| !matches!(path.to_str(), Some("-" | "/dev/stdout")));
-        let by_extension = || Format::named(&path.as_ref()?.extension()?.to_str()?.to_ascii_lowercase(), formats);
+        let by_extension = || format_named(&path.as_ref()?.extension()?.to_str()?.to_ascii_lowercase(), formats);
         let format = args.format.or_else(by_extension).unwrap_or(formats[0]);
         let on_terminal = path.is_none() && io::stdout().is_terminal();
-        let columns = || terminal_size::terminal_size().filter(|_| on_terminal).map(|(width, _)| width.0.max(20));
-        let width = args.width.or_else(columns).map(usize::from);
-        let style = Style {
-            colour: wants_colour(args.color, on_terminal),
-            width: width.unwrap_or(DEFAULT_WIDTH),
-            folds_results: width.is_some(),
-        };
+        let columns = || terminal_size::terminal_size().filter(|_| on_terminal).map(|(width, _)| width.0);
+        let layout = Layout::new(format).colour(wants_colour(args.color, on_terminal)).on_terminal(on_terminal);
+        let layout = args.width.or_else(columns).map_or(layout, |width| layout.width(width.into()));
         let destination = path.as_deref().map_or(Ok(Destination::Stdout), Destination::file)?;
-        let output = Output::new(destination, on_terminal, move |out, stop| report::nothing(out, format, style, stop));
-        let message_style = message_style(args.color);
-        Ok(Job { budget: Budget::default(), output, format, style, on_terminal, message_style, path })
+        let messages = messages(args.color);
+        let screen = Screen::new(destination, on_terminal, messages);
+        let report = Report::new(layout, screen.clone());
+        Ok(Job { control: Control::new(), report, screen, format, on_terminal, messages, path })
     }
 
     /// Whether the report would take the place of this file.
@@ -86,46 +79,48 @@ impl Job {
         self.path.as_deref().and_then(real).is_some_and(|output| Some(output) == real(file))
     }
 
-    /// A remark on standard error.
-    pub fn note(&self, text: &str) {
-        self.output.lock().tell(&format!("{}: {text}", self.message_style.paint(Role::Note, "note")));
-    }
-
-    pub fn tell(&self, sources: &Sources, diagnostic: &Diagnostic) {
-        let rendered = diagnostic.render(sources, self.message_style.colour);
-        self.output.lock().tell(&rendered);
-    }
-
     /// The exit of a report that has ended so. A partial report says that it is; so does standard error, unless the
     /// user is looking at the report anyway.
     pub fn exit_for(&self, status: Status) -> Exit {
         let Status::Stopped(stop) = status else { return Exit::Done };
         let is_in_sight = self.on_terminal || (self.path.is_none() && !io::stderr().is_terminal());
         if self.format != Format::Text || !is_in_sight {
-            self.note(&report::partial(stop));
+            self.report.note(&format!("partial result: {}", Error::from(stop).diagnostics()[0].message()));
         }
         stop.into()
     }
 
-    fn conclude(&self, result: Result<Exit, Failure>) -> Exit {
-        match result {
-            Ok(exit) => self.close(exit, true),
-            Err(Failure::Stopped(stop)) => {
-                self.output.lock().cut_short(stop);
+    /// A violation goes before a refusal, and that before a budget.
+    pub fn exit_with(&self, findings: Findings) -> Exit {
+        match (findings, self.exit_for(findings.status)) {
+            (Findings { has_violation: true, .. }, _) => Exit::Violation,
+            (Findings { has_refusal: true, .. }, _) => Exit::Refused,
+            (_, exit) => exit,
+        }
+    }
+
+    fn conclude(&self, result: Result<Exit, Error>) -> Exit {
+        let error = match result {
+            Ok(exit) => return self.close(exit, true),
+            Err(error) => error,
+        };
+        match (error.stop(), error.kind()) {
+            (Some(stop), _) => {
+                self.report.cut_short(stop);
                 self.close(self.exit_for(Status::Stopped(stop)), true)
             }
-            Err(Failure::Unwritable) => self.close(Exit::Done, false),
-            Err(Failure::Usage(message)) => {
+            (_, ErrorKind::Unwritable) => self.close(Exit::Done, false),
+            (_, ErrorKind::Refused) => self.diagnose(Exit::Refused, &error),
+            (_, ErrorKind::Run) => self.diagnose(Exit::RunError, &error),
+            _ => {
                 self.close(Exit::Usage, false);
-                complain(self.message_style, &message)
+                complain(self.messages, error.diagnostics()[0].message())
             }
-            Err(Failure::Refused(sources, diagnostics)) => self.diagnose(Exit::Refused, &sources, &diagnostics),
-            Err(Failure::RunError(sources, diagnostic)) => self.diagnose(Exit::RunError, &sources, &[*diagnostic]),
         }
     }
 
     fn close(&self, exit: Exit, keep: bool) -> Exit {
-        let closed = self.output.lock().close(keep);
+        let closed = self.report.close().and(self.screen.lock().close(keep));
         self.after_writing(exit, self.path.as_deref(), closed)
     }
 
@@ -133,27 +128,26 @@ impl Job {
     fn after_writing(&self, exit: Exit, path: Option<&Path>, written: io::Result<()>) -> Exit {
         match written {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                complain(self.message_style, &cannot_write(path, &error))
+                complain(self.messages, &cannot_write(path, &error))
             }
             _ => exit,
         }
     }
 
     /// Errors never take the place of a `-o` file.
-    fn diagnose(&self, exit: Exit, sources: &Sources, diagnostics: &[Diagnostic]) -> Exit {
+    fn diagnose(&self, exit: Exit, error: &Error) -> Exit {
+        let (errors, notes): (Vec<_>, Vec<_>) = error.diagnostics().iter().partition(|it| it.is_error());
+        notes.into_iter().for_each(|note| self.report.tell(note));
         let exit = self.close(exit, false);
         if self.format == Format::Json {
-            let mut out = Out::default();
-            report::diagnostics(&mut out, sources, diagnostics);
-            return self.after_writing(exit, None, Destination::Stdout.write(out.bytes()));
+            return self.after_writing(exit, None, Destination::Stdout.write(error.to_json().as_bytes()));
         }
-        let rendered: Vec<String> = diagnostics.iter().map(|d| d.render(sources, self.message_style.colour)).collect();
-        to_stderr(format_args!("{}\n", rendered.join("\n\n")));
+        self.messages.diagnostics(errors);
         exit
     }
 }
 
-pub fn wants_colour(choice: ColorChoice, on_terminal: bool) -> bool {
+fn wants_colour(choice: ColorChoice, on_terminal: bool) -> bool {
     let is_declined = || {
         std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|name| name == "dumb")
@@ -161,12 +155,12 @@ pub fn wants_colour(choice: ColorChoice, on_terminal: bool) -> bool {
     choice == ColorChoice::Always || (choice == ColorChoice::Auto && on_terminal && !is_declined())
 }
 
-fn message_style(choice: ColorChoice) -> Style {
-    Style { colour: wants_colour(choice, io::stderr().is_terminal()), width: DEFAULT_WIDTH, folds_results: false }
+fn messages(choice: ColorChoice) -> Messages {
+    Messages { colour: wants_colour(choice, io::stderr().is_terminal()) }
 }
 
-fn complain(style: Style, message: &str) -> Exit {
-    to_stderr(format_args!("{}: {message}\n", style.paint(Role::Error, "error")));
+fn complain(messages: Messages, text: &str) -> Exit {
+    messages.error(text);
     Exit::Usage
 }
 

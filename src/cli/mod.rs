@@ -1,29 +1,22 @@
-//! The command line: arguments, budgets, progress and the REPL.
+//! The command line: arguments, budgets, progress and the REPL. It uses the library only through its public interface.
 
 mod args;
-mod check;
+mod commands;
 mod destination;
-mod drn;
 mod exit;
-mod fuzz;
-mod graph;
 mod graphviz;
 mod input;
 mod job;
 mod memory;
-mod output;
 mod quantity;
 mod repl;
-mod rows;
-mod run;
-mod steps;
-mod verify;
+mod screen;
 mod watch;
 
+use crate::api::Format;
 use args::{BudgetArgs, Cli, Command, OutputArgs};
 use clap::CommandFactory;
 use exit::Exit;
-use input::{Input, Runnable};
 use job::supervise;
 use std::process::ExitCode;
 
@@ -37,30 +30,29 @@ pub fn command_line() -> ExitCode {
 
 fn dispatch(command: Command) -> Exit {
     match command {
-        Command::Run(args) => supervise(&args.output, args::REPORTS, args.budget, move |job| {
-            run::execute(job, &Runnable::read(job, &args.program, args.monad)?, &args.options)
+        Command::Run(args) => supervise(&args.output, Format::OF_RESULTS, args.budget, move |job| {
+            let (entry, options) = input::read_entry(job, &args.program, args.monad)?;
+            commands::run(job, &entry, options, &args.options)
         }),
-        Command::Check(args) => supervise(&args.output, args::TABLES, args.budget, move |job| {
-            let mut input = Input::read(job, &args.program, false)?;
-            if args.monad.is_some() && input.loaded.entry.is_some() {
-                input = input.prepare(args.monad)?.input;
-            }
-            check::write(job, &input)
+        Command::Trace(args) => supervise(&args.output, Format::OF_RESULTS, args.budget, move |job| {
+            let (entry, options) = input::read_entry(job, &args.program, args.monad)?;
+            Ok(job.exit_for(job.report.trace(&entry, &args.options.onto(options))?))
         }),
-        Command::Trace(args) => supervise(&args.output, args::REPORTS, args.budget, move |job| {
-            steps::trace(job, &Runnable::read(job, &args.program, args.monad)?, args.options)
+        Command::Chain(args) => supervise(&args.output, Format::OF_RESULTS, args.budget, move |job| {
+            let (entry, options) = input::read_entry(job, &args.program, args.monad)?;
+            Ok(job.exit_for(job.report.chain(&entry, &args.options.onto(options))?))
         }),
-        Command::Chain(args) => supervise(&args.output, args::REPORTS, args.budget, move |job| {
-            steps::chain(job, &Runnable::read(job, &args.program, args.monad)?, args.options)
-        }),
+        Command::Check(args) => {
+            supervise(&args.output.clone(), Format::OF_TYPES, args.budget, move |job| commands::check(job, &args))
+        }
         Command::Graph(args) => {
-            supervise(&args.output.clone(), args::GRAPHS, args.budget, move |job| graph::write(job, &args))
+            supervise(&args.output.clone(), Format::OF_GRAPHS, args.budget, move |job| commands::graph(job, &args))
         }
         Command::Verify(args) => {
-            supervise(&args.output.clone(), args::VERDICTS, args.budget, move |job| verify::write(job, &args))
+            supervise(&args.output.clone(), Format::OF_VERDICTS, args.budget, move |job| commands::verify(job, &args))
         }
         Command::Fuzz(args) => {
-            supervise(&args.output.clone(), args::VERDICTS, args.budget, move |job| fuzz::write(job, &args))
+            supervise(&args.output.clone(), Format::OF_VERDICTS, args.budget, move |job| commands::fuzz(job, &args))
         }
         Command::Completions { shell } => completions(shell),
         Command::Repl(args) => repl::run(args),
@@ -68,10 +60,10 @@ fn dispatch(command: Command) -> Exit {
 }
 
 fn completions(shell: clap_complete::Shell) -> Exit {
-    supervise(&OutputArgs::default(), args::TABLES, BudgetArgs::default(), move |job| {
+    supervise(&OutputArgs::default(), &[Format::Text], BudgetArgs::default(), move |job| {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Cli::command(), "mgc", &mut script);
-        job.output.finish(|out| out.push(&String::from_utf8_lossy(&script)))?;
+        job.report.text(&String::from_utf8_lossy(&script))?;
         Ok(Exit::Done)
     })
 }

@@ -1,6 +1,8 @@
 //! Times, sizes and probabilities as options write them.
 
 use dashu::{integer::UBig, rational::RBig};
+use num_bigint::{BigInt, Sign};
+use num_rational::BigRational;
 use std::time::Duration;
 
 /// Past this, the power of ten alone would take noticeable time.
@@ -26,13 +28,15 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 }
 
 /// Read exactly, so that `1e-400` is not 0.
-pub fn parse_precision(text: &str) -> Result<RBig, String> {
+pub fn parse_precision(text: &str) -> Result<BigRational, String> {
     let number = match text.split_once('/') {
         Some((above, below)) => decimal(above).zip(decimal(below).filter(|n| !n.is_zero())).map(|(a, b)| a / b),
         None => decimal(text),
     };
     let expected = || format!("expected a number from 0 to 1 such as 1e-6 or 1/1000, not below 1e-{MAX_EXPONENT}");
-    number.filter(|number| *number <= RBig::ONE).ok_or_else(expected)
+    let (above, below) = number.filter(|number| *number <= RBig::ONE).ok_or_else(expected)?.into_parts();
+    let convert = |number: UBig| BigInt::from_bytes_le(Sign::Plus, &number.to_le_bytes());
+    Ok(BigRational::new_raw(convert(above.into_parts().1), convert(below)))
 }
 
 fn decimal(text: &str) -> Option<RBig> {

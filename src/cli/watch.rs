@@ -3,8 +3,7 @@
 use super::args::BudgetArgs;
 use super::job::Job;
 use super::memory::{MemoryLimits, huge_pages, resident};
-use crate::base::{Progress, Stop};
-use crate::report::grouped;
+use crate::api::{Progress, Stop};
 use std::io::IsTerminal;
 use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -64,7 +63,7 @@ impl Watch {
                 Err(RecvTimeoutError::Timeout) => {}
             }
             if let Some(verdict) = self.tick(job) {
-                job.budget.stop(Stop::Interrupted);
+                job.control.stop(Stop::Interrupted);
                 return verdict;
             }
         }
@@ -76,34 +75,33 @@ impl Watch {
         if resident >= HUGE_PAGES_FROM {
             huge_pages::resume();
         }
-        if job.budget.check().is_ok() {
+        if job.control.check().is_ok() {
             self.last_sign = Instant::now();
         }
         if interrupts > 0 {
-            job.budget.stop(Stop::Interrupted);
+            job.control.stop(Stop::Interrupted);
         } else if self.budgets.timeout.is_some_and(|timeout| self.start.elapsed() >= timeout) {
-            job.budget.stop(Stop::Timeout);
+            job.control.stop(Stop::Timeout);
         } else if resident > memory.budget {
-            job.budget.stop(Stop::Memory);
+            job.control.stop(Stop::Memory);
         }
 
-        let Some(mut sink) = job.output.try_lock() else {
+        let Some((visits, mut screen)) = job.report.try_flush().zip(job.screen.try_lock()) else {
             return (interrupts > 1 && self.last_sign.elapsed() > GRACE).then_some(Verdict::Blocked);
         };
-        sink.flush();
-        if !sink.is_open() {
+        if !screen.is_open() {
             return Some(Verdict::Unheard);
         }
-        let is_writing = std::mem::replace(&mut self.visits, sink.visits()) != self.visits;
+        let is_writing = std::mem::replace(&mut self.visits, visits) != visits;
         if is_writing {
             self.last_sign = Instant::now();
         }
         if self.start.elapsed() >= self.next_progress && !(is_writing && job.on_terminal) && can_show_progress() {
             self.next_progress = self.start.elapsed() + PROGRESS_EVERY;
-            sink.show_progress(&progress_line(self.start.elapsed(), job.budget.progress(), resident));
+            screen.show_progress(&progress_line(self.start.elapsed(), job.control.progress(), resident));
         }
         let is_urgent = interrupts > 1 || resident > memory.ceiling;
-        job.budget.check().err().filter(|_| is_urgent || self.last_sign.elapsed() > GRACE).map(Verdict::Stuck)
+        job.control.check().err().filter(|_| is_urgent || self.last_sign.elapsed() > GRACE).map(Verdict::Stuck)
     }
 }
 
@@ -124,18 +122,9 @@ fn can_show_progress() -> bool {
 }
 
 /// No wider than the terminal: a line that wraps cannot be wiped.
-fn progress_line(elapsed: Duration, progress: &Progress, resident: u64) -> String {
-    let count = |counter: &AtomicU64, noun: &str| {
-        Some(counter.load(Relaxed)).filter(|count| *count > 0).map(|count| format!("{} {noun}", grouped(count)))
-    };
-    let parts = [
-        Some(format!("{:.1} s", elapsed.as_secs_f64())),
-        count(&progress.configurations, "configurations"),
-        count(&progress.results, "results"),
-        Some(progress.pending()).filter(|mass| *mass < 1.0).map(|mass| format!("pending {mass:.1e}")),
-        Some(format!("{} MiB", grouped(resident >> 20))),
-    ];
+fn progress_line(elapsed: Duration, progress: Progress, resident: u64) -> String {
+    let parts = [format!("{:.1} s", elapsed.as_secs_f64()), progress.to_string(), format!("{} MiB", resident >> 20)];
     let columns = terminal_size::terminal_size_of(std::io::stderr()).map_or(80, |(width, _)| width.0);
-    let line = parts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    let line = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ");
     line.chars().take(usize::from(columns).saturating_sub(1)).collect()
 }

@@ -47,14 +47,14 @@ pub fn declared_names(decl: &Decl) -> Vec<Name> {
 
 struct Reader<'a> {
     sources: &'a mut Sources,
-    /// The files read so far, by their canonical paths.
+    /// The files read so far, as the host identifies them.
     seen: FxHashSet<PathBuf>,
     parsed: Parsed,
 }
 
 impl Reader<'_> {
     fn read_with_imports(&mut self, root: FileId, budget: &Budget) -> Result<Vec<Decl>, Stop> {
-        self.seen.extend(self.sources.path(root).and_then(|path| path.canonicalize().ok()));
+        self.seen.extend(self.sources.path(root).map(|path| self.sources.identify(path)));
         let (mut decls, mut open) = (Vec::new(), vec![self.parse(root)]);
         while let Some(file) = open.last_mut() {
             budget.check()?;
@@ -83,7 +83,7 @@ impl Reader<'_> {
     /// Reads the file, unless it has been read already or cannot be.
     fn import(&mut self, written: &str, span: Span) -> Option<FileId> {
         let path = self.sources.path(span.file).and_then(Path::parent).unwrap_or(Path::new("")).join(written);
-        if !self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+        if !self.seen.insert(self.sources.identify(&path)) {
             return None;
         }
         let read = self.sources.read_file(&path);

@@ -63,7 +63,6 @@ pub fn load(sources: &mut Sources, request: &Request, budget: &Budget) -> Result
 }
 
 /// Goes the way of [`load`], and gives its diagnostics with the types of all that could be checked.
-#[allow(dead_code)]
 pub fn analyse(sources: &mut Sources, request: &Request, budget: &Budget) -> Result<Analysis, Stop> {
     let mut analysis = Analysis::default();
     analysis.diagnostics = match load_noting(sources, request, budget, Some(&mut analysis)) {

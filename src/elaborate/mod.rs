@@ -37,7 +37,6 @@ mod wording;
 mod written;
 
 pub use load::{DeclaredMethod, Entry, LoadError, Loaded, Request, load};
-#[allow(unused_imports)]
 pub use {
     analysis::{Analysis, Typed},
     load::analyse,

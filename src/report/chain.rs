@@ -1,7 +1,7 @@
 //! The report of `chain`: the approximant at each step where it grows.
 
 use super::html::{self, Escaped, chart};
-use super::{Format, Out, Report, Role, Row, Shape, Status, Style, Subject, counted, csv, fold, json};
+use super::{Form, Format, Out, Role, Row, Shape, Status, Style, Subject, counted, csv, fold, json};
 
 /// The approximant after a step.
 pub struct Link {
@@ -9,7 +9,7 @@ pub struct Link {
     pub rows: Vec<Row>,
 }
 
-pub fn report(format: Format, style: Style, subject: Subject) -> Box<dyn Report<Link, Status>> {
+pub fn report(format: Format, style: Style, subject: Subject) -> Box<dyn Form<Link, Status>> {
     match format {
         Format::Json => Box::new(Json(json::Held::new(&subject, Some("chain")), subject)),
         Format::Csv => Box::new(Csv(csv::Table::of_outcomes(&["step"], &subject))),
@@ -46,7 +46,7 @@ struct Text {
     is_empty: bool,
 }
 
-impl Report<Link, Status> for Text {
+impl Form<Link, Status> for Text {
     fn record(&mut self, out: &mut Out, link: Link) {
         self.is_empty = false;
         let gutter = format!("step {:<3} ", link.step);
@@ -61,7 +61,7 @@ impl Report<Link, Status> for Text {
 
 struct Json(json::Held, Subject);
 
-impl Report<Link, Status> for Json {
+impl Form<Link, Status> for Json {
     fn record(&mut self, _: &mut Out, link: Link) {
         self.0.step(link.step, "outcomes", &link.rows, |out, row| row.write_json(out, &self.1.cells));
     }
@@ -73,7 +73,7 @@ impl Report<Link, Status> for Json {
 
 struct Csv(csv::Table);
 
-impl Report<Link, Status> for Csv {
+impl Form<Link, Status> for Csv {
     fn record(&mut self, out: &mut Out, link: Link) {
         for row in &link.rows {
             self.0.row(out, [link.step.to_string().into()].into_iter().chain(row.csv_fields()));
@@ -112,7 +112,7 @@ impl Page {
     }
 }
 
-impl Report<Link, Status> for Page {
+impl Form<Link, Status> for Page {
     fn record(&mut self, _: &mut Out, link: Link) {
         self.links.push(link);
     }

@@ -115,8 +115,7 @@ impl Held {
     }
 }
 
-pub fn diagnostics(out: &mut Out, sources: &Sources, diagnostics: &[Diagnostic]) {
-    let all: Json = diagnostics.iter().map(|one| diagnostic(sources, one)).collect();
+pub fn diagnostics(out: &mut Out, all: Vec<Json>) {
     writeln!(out, "{:#}", json!({ "diagnostics": all }));
 }
 

@@ -25,7 +25,9 @@ pub use style::{Role, Style};
 use crate::base::Stop;
 use std::fmt;
 
+/// The form of a report. The command line's manual says which command has which.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     Text,
     Json,
@@ -37,6 +39,7 @@ pub enum Format {
 }
 
 impl Format {
+    /// As `--format` takes it, which is also the extension of its files.
     pub fn name(self) -> &'static str {
         match self {
             Format::Text => "text",
@@ -48,14 +51,10 @@ impl Format {
             Format::Drn => "drn",
         }
     }
-
-    pub fn named(name: &str, offered: &[Format]) -> Option<Format> {
-        offered.iter().copied().find(|format| format.name() == name)
-    }
 }
 
 /// A report that is written record by record, and is valid whenever it is finished.
-pub trait Report<Record, End>: Send {
+pub trait Form<Record, End>: Send {
     fn record(&mut self, out: &mut Out, record: Record);
     fn finish(&mut self, out: &mut Out, end: End);
 }
@@ -81,6 +80,10 @@ impl Out {
 
     pub fn bytes(&self) -> &[u8] {
         &self.0
+    }
+
+    pub fn into_text(self) -> String {
+        String::from_utf8(self.0).expect("only text was written")
     }
 
     pub fn clear(&mut self) {
@@ -111,19 +114,23 @@ pub enum Shape {
     Dist,
 }
 
-/// Why a report ends where it does.
+/// Why a run or a report ends where it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Status {
     /// Nothing is left unexplored.
     Complete,
+    /// With as many outcomes as were asked for.
     Limit,
     /// At the limit that holds on a terminal when none is given.
     TerminalLimit,
+    /// With a pending mass that is small enough.
     Precision,
     /// Short of the precision, with the closest bounds that could be certified.
     Imprecise,
     /// After so many steps.
     Steps(u64),
+    /// Cut short. What was found is certain all the same.
     Stopped(Stop),
 }
 
@@ -162,12 +169,15 @@ impl Status {
 
 /// The mark of a partial report.
 pub fn partial(stop: Stop) -> String {
-    let cause = match stop {
+    format!("partial result: {}", cause(stop))
+}
+
+pub fn cause(stop: Stop) -> &'static str {
+    match stop {
         Stop::Timeout => "the time limit ran out (--timeout)",
         Stop::Memory => "the memory limit ran out (--max-memory)",
         Stop::Interrupted => "interrupted",
-    };
-    format!("partial result: {cause}")
+    }
 }
 
 /// `1 step`, `1,000 steps`.

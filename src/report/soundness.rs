@@ -1,7 +1,7 @@
 //! The reports of `verify` and `fuzz`.
 
 use super::style::spaces;
-use super::{Format, Out, Report, Role, Status, Style, counted, fold, grouped, json, partial};
+use super::{Form, Format, Out, Role, Status, Style, counted, fold, grouped, json, partial};
 use crate::base::Stop;
 use serde_json::{Map, Value as Json, json};
 
@@ -52,6 +52,8 @@ pub struct Verified {
     pub breach: Option<Breach>,
     /// Whether every configuration that the program reaches was checked.
     pub is_covered: bool,
+    /// What cut it short, if a budget did.
+    pub stop: Option<Stop>,
     pub steps: u64,
     pub configurations: u64,
     pub machine_agrees: bool,
@@ -128,7 +130,7 @@ fn write_breach(out: &mut Out, style: Style, Breach { property, message, step }:
 }
 
 /// The report of `verify`. That on `several` programs names each.
-pub fn verdicts(format: Format, style: Style, several: bool) -> Box<dyn Report<Verdict, Status>> {
+pub fn verdicts(format: Format, style: Style, several: bool) -> Box<dyn Form<Verdict, Status>> {
     Box::new(Verdicts { format, style, several, verdicts: Vec::new() })
 }
 
@@ -139,7 +141,7 @@ struct Verdicts {
     verdicts: Vec<Verdict>,
 }
 
-impl Report<Verdict, Status> for Verdicts {
+impl Form<Verdict, Status> for Verdicts {
     fn record(&mut self, out: &mut Out, verdict: Verdict) {
         if self.format == Format::Text {
             if self.several {

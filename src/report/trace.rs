@@ -2,7 +2,7 @@
 
 use super::html::{self, Escaped};
 use super::style::spaces;
-use super::{Format, Kind, Out, Report, Role, Row, Shape, Status, Style, Subject, csv, fold, grouped, json};
+use super::{Form, Format, Kind, Out, Role, Row, Shape, Status, Style, Subject, csv, fold, grouped, json};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -34,7 +34,7 @@ pub fn compress(rules: &[&'static str]) -> Vec<Cow<'static, str>> {
     rules.strip_prefix(&["EXP"]).unwrap_or(rules).chunk_by(|a, b| a == b).map(name).collect()
 }
 
-pub fn report(format: Format, style: Style, subject: Subject) -> Box<dyn Report<Step, Status>> {
+pub fn report(format: Format, style: Style, subject: Subject) -> Box<dyn Form<Step, Status>> {
     match format {
         Format::Json => Box::new(Json(json::Held::new(&subject, Some("trace")), subject)),
         Format::Csv => Box::new(Csv(csv::Table::of_outcomes(&["step", "rules"], &subject))),
@@ -99,7 +99,7 @@ impl Text {
     }
 }
 
-impl Report<Step, Status> for Text {
+impl Form<Step, Status> for Text {
     fn record(&mut self, out: &mut Out, step: Step) {
         let number = self.style.paint(Role::Strong, format_args!("{:<1$}", step.number, MARGIN - 1)).to_string();
         for (index, branch) in step.branches.iter().enumerate() {
@@ -119,7 +119,7 @@ impl Report<Step, Status> for Text {
 
 struct Json(json::Held, Subject);
 
-impl Report<Step, Status> for Json {
+impl Form<Step, Status> for Json {
     fn record(&mut self, _: &mut Out, step: Step) {
         self.0.step(step.number, "branches", &step.branches, |out, Branch { rules, row, redex, .. }| {
             write!(out, "{{\"rules\": {}, ", serde_json::Value::from(rules.as_slice()));
@@ -139,7 +139,7 @@ impl Report<Step, Status> for Json {
 
 struct Csv(csv::Table);
 
-impl Report<Step, Status> for Csv {
+impl Form<Step, Status> for Csv {
     fn record(&mut self, out: &mut Out, step: Step) {
         for Branch { rules, row, .. } in &step.branches {
             self.0
@@ -157,7 +157,7 @@ struct Page {
     steps: Out,
 }
 
-impl Report<Step, Status> for Page {
+impl Form<Step, Status> for Page {
     fn record(&mut self, _: &mut Out, step: Step) {
         let out = &mut self.steps;
         writeln!(out, "<section class=\"step\"><h3>Step {}</h3>", step.number);

@@ -7,13 +7,15 @@
 //! | monadic configurations, approximants and the finitary semantics | `infinitary.rs` |
 //! | the operations in the four shipped monads, and stepping in them | `shipped/` |
 
+mod configuration;
 mod infinitary;
 mod pure;
 mod reducer;
 mod rule;
 mod shipped;
 
-pub use infinitary::Monadic;
+pub use configuration::{Configuration, Term};
+pub use infinitary::{In, Monadic, Semantics, Transition};
 pub use reducer::{Interpretation, Of, Reducer};
 pub use rule::{Derivation, Rule};
-pub use shipped::{Branches, Configuration, Frontier, Stepper, Term};
+pub use shipped::{Branches, Frontier, Stepper};

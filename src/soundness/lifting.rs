@@ -1,11 +1,12 @@
-//! Whether the result of a run is in `λᴱ(T)` (Def. 13), judged as its approximants grow.
+//! Whether the result of a run in a shipped monad is in `λᴱ(T)` (Def. 13), judged as its approximants grow.
 //!
-//! Most conditions speak of one outcome, so an approximant is judged by the outcomes that it adds. The others speak of
-//! the whole result, which is read off the reduction graph.
+//! The lifting is [`Forall`] or [`Exists`] of what the claim allows an outcome. Those speak of outcomes one by one, so an
+//! approximant is judged by the outcomes that it adds. How often the supremum has an outcome is read off the reduction graph.
 
-use super::Flaw;
+use super::{End, Flaw, Verification};
 use crate::calculus::{Atom, DeclId, DeclKind, Effect, Ending, MonadKind, Operation, Outcome, Type, Value};
 use crate::typing::{Checked, Judgement, Limit, Meaning, TypeEnv, TypeError, TypeSystem};
+use mgc_monads::{Exists, Forall, LazyList, Lifting, List};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed, VisitMap};
 
@@ -17,7 +18,28 @@ pub enum Quantifier {
     Exists,
 }
 
-pub(super) struct Lifting<'t, 'p> {
+/// Holds the result of a run to a lifting. It hears of the reduction graph while that is walked, by the numbers of the
+/// configurations.
+pub(super) trait Judge {
+    fn note_step(&mut self, _from: usize, _to: usize) {}
+
+    fn note_rejection(&mut self) {}
+
+    /// What stands against the approximant now that it has this result.
+    fn add(&mut self, _number: usize, _outcome: &Outcome) -> Result<Option<Flaw>, Limit> {
+        Ok(None)
+    }
+
+    /// Whether `exists` still waits for a value of the type.
+    fn lacks_witness(&self) -> bool {
+        false
+    }
+
+    /// Judges the result as a whole, after a walk that has found no flaw.
+    fn conclude(&self, found: &mut Verification);
+}
+
+pub(super) struct ShippedLifting<'t, 'p> {
     types: &'t TypeSystem<'p>,
     claim: Judgement,
     quantifier: Quantifier,
@@ -25,8 +47,10 @@ pub(super) struct Lifting<'t, 'p> {
     may_print: bool,
     /// Kept only if the monad can branch and the effect says that the run does not.
     graph: Option<Graph>,
-    has_value: bool,
-    has_witness: bool,
+    may_branch: bool,
+    first_outcome: Option<Outcome>,
+    /// For each value so far, whether it has the type.
+    values: LazyList<bool>,
 }
 
 /// The configurations, by their numbers.
@@ -34,12 +58,10 @@ pub(super) struct Lifting<'t, 'p> {
 struct Graph {
     steps: DiGraph<(), (), usize>,
     results: Vec<NodeIndex<usize>>,
-    /// That of the first result.
-    outcome: Option<Outcome>,
     has_rejected: bool,
 }
 
-impl<'t, 'p> Lifting<'t, 'p> {
+impl<'t, 'p> ShippedLifting<'t, 'p> {
     pub fn new(
         types: &'t TypeSystem<'p>,
         claim: &Judgement,
@@ -54,36 +76,29 @@ impl<'t, 'p> Lifting<'t, 'p> {
             }
         };
         let (may_branch, may_print) = (has(Operation::branches), has(|operation| operation == Operation::Print));
-        Ok(Lifting {
+        Ok(ShippedLifting {
             types,
             claim: Judgement { ty: claim.ty.clone(), effect },
             quantifier: if may_branch { quantifier } else { Quantifier::Forall },
             monad,
             may_print,
             graph: (!may_branch && monad >= MonadKind::List).then(Graph::default),
-            has_value: false,
-            has_witness: false,
+            may_branch,
+            first_outcome: None,
+            values: LazyList::empty(),
         })
     }
 
-    pub fn note_step(&mut self, from: usize, to: usize) {
-        self.graph.iter_mut().for_each(|graph| graph.steps.extend_with_edges([(from, to)]));
-    }
-
-    pub fn note_rejection(&mut self) {
-        self.graph.iter_mut().for_each(|graph| graph.has_rejected = true);
-    }
-
-    /// Adds the result that has this number to the approximant.
-    pub fn add(&mut self, number: usize, outcome: &Outcome) -> Result<Option<Flaw>, Limit> {
+    /// What the claim does not allow of one outcome.
+    fn flaw(&mut self, outcome: &Outcome) -> Result<Option<Flaw>, Limit> {
         let Judgement { ty, effect } = self.claim.clone();
         match &outcome.ending {
             Ending::Value(value) => {
-                let has_type = self.has_type(value, &ty)?;
+                let has_type = has_type(self.types, value, &ty)?;
                 if !has_type && self.quantifier == Quantifier::Forall {
                     return Ok(Some(Flaw::NotOfType(ty)));
                 }
-                (self.has_value, self.has_witness) = (true, self.has_witness || has_type);
+                self.values = LazyList::cons(has_type, self.values.clone());
             }
             Ending::Raised(call) => {
                 let raised = decided(self.types.check_entry(&call.clone().into()))?;
@@ -96,18 +111,13 @@ impl<'t, 'p> Lifting<'t, 'p> {
         if let Some(flaw) = outcome.store.iter().find_map(|(cell, value)| self.cell_flaw(*cell, value).transpose()) {
             return flaw.map(Some);
         }
-        if !outcome.output.is_empty() && !self.may_print {
-            return Ok(Some(Flaw::Printed(effect)));
-        }
-        let Some(graph) = &mut self.graph else { return Ok(None) };
-        graph.results.push(number.into());
-        Ok((graph.outcome.get_or_insert_with(|| outcome.clone()) != outcome).then_some(Flaw::SeveralOutcomes(effect)))
+        Ok((!outcome.output.is_empty() && !self.may_print).then_some(Flaw::Printed(effect)))
     }
 
     fn cell_flaw(&self, cell: DeclId, value: &Value) -> Result<Option<Flaw>, Limit> {
         let DeclKind::Cell { content, initial } = &self.types.program()[cell].kind else { return Ok(None) };
         let set = || Atom::new(Type::nominal(cell, Vec::new()), "set".into(), Vec::new()).into();
-        Ok(if !self.has_type(value, content)? {
+        Ok(if !has_type(self.types, value, content)? {
             Some(Flaw::IllTypedCell(cell, value.clone()))
         } else if value != initial && !self.covers(&set())? {
             Some(Flaw::CellChanged(cell, self.claim.effect.clone()))
@@ -116,26 +126,17 @@ impl<'t, 'p> Lifting<'t, 'p> {
         })
     }
 
-    fn has_type(&self, value: &Value, ty: &Type) -> Result<bool, Limit> {
-        decided(self.types.check_value(value))?
-            .map_or(Ok(false), |found| self.types.subtype(&TypeEnv::EMPTY, &found, ty))
-    }
-
     fn covers(&self, effect: &Effect) -> Result<bool, Limit> {
         self.types.subeffect(&TypeEnv::EMPTY, effect, &self.claim.effect)
     }
 
-    /// Whether `exists` still waits for a value of the type.
-    pub fn lacks_witness(&self) -> bool {
-        self.has_value && !self.has_witness
-    }
-
     /// What stands against the result as a whole. Unless the run `is_covered`, only what no further step can mend.
-    pub fn conclude(&self, is_covered: bool) -> Option<Flaw> {
+    fn flaw_of_whole(&self, is_covered: bool) -> Option<Flaw> {
         if is_covered && self.lacks_witness() {
             return Some(Flaw::NoneOfType(self.claim.ty.clone()));
         }
-        let Graph { steps, results, has_rejected, .. } = self.graph.as_ref().filter(|graph| graph.outcome.is_some())?;
+        let Graph { steps, results, has_rejected, .. } =
+            self.graph.as_ref().filter(|graph| !graph.results.is_empty())?;
         let mut search = Dfs::empty(steps);
         search.stack.extend(results);
         while search.next(Reversed(steps)).is_some() {}
@@ -150,6 +151,40 @@ impl<'t, 'p> Lifting<'t, 'p> {
             steps.node_indices().any(forks).then_some(Flaw::SeveralOutcomes(effect))
         }
     }
+}
+
+impl Judge for ShippedLifting<'_, '_> {
+    fn note_step(&mut self, from: usize, to: usize) {
+        self.graph.iter_mut().for_each(|graph| graph.steps.extend_with_edges([(from, to)]));
+    }
+
+    fn note_rejection(&mut self) {
+        self.graph.iter_mut().for_each(|graph| graph.has_rejected = true);
+    }
+
+    fn add(&mut self, number: usize, outcome: &Outcome) -> Result<Option<Flaw>, Limit> {
+        self.graph.iter_mut().for_each(|graph| graph.results.push(number.into()));
+        // The earlier outcomes have passed, so the first stands for them all.
+        let is_another = self.first_outcome.get_or_insert_with(|| outcome.clone()) != outcome;
+        let flaw = self.flaw(outcome)?;
+        let passes = LazyList::new([flaw.is_none()].into_iter().chain(is_another.then_some(true)));
+        let holds = Forall::<List>::holds(&self.may_branch, &|passes| *passes, &passes);
+        Ok((!holds).then(|| flaw.unwrap_or_else(|| Flaw::SeveralOutcomes(self.claim.effect.clone()))))
+    }
+
+    fn lacks_witness(&self) -> bool {
+        !Exists::<List>::holds(&true, &|has_type| *has_type, &self.values)
+    }
+
+    fn conclude(&self, found: &mut Verification) {
+        if let Some(flaw) = self.flaw_of_whole(matches!(found.end, End::Covered) && found.error.is_none()) {
+            found.end = flaw.into();
+        }
+    }
+}
+
+pub(super) fn has_type(types: &TypeSystem, value: &Value, ty: &Type) -> Result<bool, Limit> {
+    decided(types.check_value(value))?.map_or(Ok(false), |found| types.subtype(&TypeEnv::EMPTY, &found, ty))
 }
 
 /// Tells a judgement that fails from one that got no answer.

@@ -3,11 +3,12 @@
 //! | what | where |
 //! |---|---|
 //! | progress and subject reduction (Theorems 14 and 15) | `verify.rs` |
-//! | results against the lifting (Theorems 9 and 10) | `lifting.rs` |
+//! | results against the lifting (Theorems 9 and 10) | `lifting.rs`, `chain_lifting.rs` |
 //! | random well-typed programs | `generate/` |
 //! | campaigns, mutation, printing and parsing, shrinking | `fuzz/` |
 
 mod agreement;
+mod chain_lifting;
 mod fuzz;
 mod generate;
 mod lifting;
@@ -19,7 +20,7 @@ mod violation;
 
 pub use fuzz::{Campaign, Counterexample, Tally};
 pub use lifting::Quantifier;
-pub use verify::{End, Goal, Horizon, Verification, verify};
+pub use verify::{End, Goal, Horizon, Verification, verify, verify_in};
 pub use violation::{Flaw, Violation};
 
 use generate::Generator;

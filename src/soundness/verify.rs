@@ -1,14 +1,17 @@
 //! Follows every branch of the reducer, breadth first, and checks each step against the theorems.
 
-use super::lifting::{Lifting, Quantifier, decided};
+use super::chain_lifting::ChainLifting;
+use super::lifting::{Judge, Quantifier, ShippedLifting, decided};
 use super::violation::{Flaw, Step, Violation};
 use crate::base::Budget;
 use crate::calculus::{Effect, Ending, Expr, ExprKind, Fault, Halt, Literal, MonadKind, Outcome, Program, RunError};
-use crate::semantics::{Configuration, Derivation, Rule, Stepper, Term};
+use crate::semantics::{Configuration, Derivation, Rule, Semantics, Stepper, Term};
 use crate::soundness::agreement::{Agreement, agreement};
 use crate::typing::{Judgement, Limit, TypeEnv, TypeSystem};
 use dashu::base::BitTest;
+use mgc_monads::{Least, Lifting, Support};
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// What to verify, beside progress and subject reduction.
@@ -86,6 +89,47 @@ pub fn verify(
     goal: &Goal,
     budget: &Budget,
 ) -> Verification {
+    let stepper = Stepper::new(types.program(), monad, budget);
+    let judge = ShippedLifting::new(types, goal.claim.as_ref().unwrap_or(own), goal.quantifier, monad);
+    let start = (stepper.start(entry.clone()), own);
+    let mut found = verify_by(&stepper, judge, types, start, goal, budget);
+    if goal.is_checked && matches!(found.end, End::Covered) {
+        found.compare_with_machine(types.program(), entry, monad, budget);
+    }
+    found
+}
+
+/// The same in any semantics, against the lifting `L`. `interpret` says what a simplified effect is to `L`.
+pub fn verify_in<S: Semantics<Monad: Least + Support>, L: Lifting<Monad = S::Monad>>(
+    semantics: S,
+    interpret: impl FnOnce(&Effect) -> L::Effect,
+    types: &TypeSystem,
+    (entry, own): (&Expr, &Judgement),
+    goal: &Goal,
+    budget: &Budget,
+) -> Verification {
+    let (semantics, start) = (Rc::new(semantics), Configuration::of(Term::Expr(entry.clone())));
+    let claim = goal.claim.as_ref().unwrap_or(own);
+    let judge = types.simplify(&TypeEnv::EMPTY, &claim.effect).map(|effect| ChainLifting::<S, L> {
+        types,
+        semantics: semantics.clone(),
+        start: start.clone(),
+        interpreted: interpret(&effect),
+        claim: Judgement { ty: claim.ty.clone(), effect },
+        horizon: goal.horizon,
+        budget: budget.clone(),
+    });
+    verify_by(&*semantics, judge, types, (start, own), goal, budget)
+}
+
+fn verify_by<S: Semantics<Monad: Support>>(
+    semantics: &S,
+    judge: Result<impl Judge, Limit>,
+    types: &TypeSystem,
+    (start, own): (Configuration, &Judgement),
+    goal: &Goal,
+    budget: &Budget,
+) -> Verification {
     let mut found = Verification {
         end: End::Covered,
         steps: 0,
@@ -96,23 +140,26 @@ pub fn verify(
         machine_agrees: false,
         uses: Default::default(),
     };
-    let walked = Lifting::new(types, goal.claim.as_ref().unwrap_or(own), goal.quantifier, monad).map(|lifting| {
-        let walk = Walk {
-            types,
-            stepper: Stepper::new(types.program(), monad, budget),
-            lifting,
-            horizon: goal.horizon,
-            hides_calls: own.effect == Effect::Any || !goal.is_checked,
-            seen: FxHashMap::default(),
-            next: Vec::new(),
-            work: 0,
-            found: &mut found,
-        };
-        walk.run(entry, own)
-    });
-    found.end = walked.unwrap_or_else(End::Limit);
-    if goal.is_checked && matches!(found.end, End::Covered) {
-        found.compare_with_machine(types.program(), entry, monad, budget);
+    match judge {
+        Err(limit) => found.end = limit.into(),
+        Ok(mut judge) => {
+            let walk = Walk {
+                types,
+                semantics,
+                judge: &mut judge,
+                budget,
+                horizon: goal.horizon,
+                hides_calls: own.effect == Effect::Any || !goal.is_checked,
+                seen: FxHashMap::default(),
+                next: Vec::new(),
+                work: 0,
+                found: &mut found,
+            };
+            walk.run(start, own);
+            if matches!(found.end, End::Covered | End::Horizon) {
+                judge.conclude(&mut found);
+            }
+        }
     }
     found
 }
@@ -128,10 +175,11 @@ impl Verification {
     }
 }
 
-struct Walk<'a, 'p> {
+struct Walk<'a, 'p, S> {
     types: &'a TypeSystem<'p>,
-    stepper: Stepper,
-    lifting: Lifting<'a, 'p>,
+    semantics: &'a S,
+    judge: &'a mut dyn Judge,
+    budget: &'a Budget,
     horizon: Horizon,
     /// Whether the monad was chosen without knowing every call, as it is for the effect `any`.
     hides_calls: bool,
@@ -152,19 +200,12 @@ struct Node {
     typed: Option<(Expr, Judgement)>,
 }
 
-impl Walk<'_, '_> {
-    fn run(mut self, entry: &Expr, own: &Judgement) -> End {
-        let configuration = self.stepper.start(entry.clone());
-        self.seen.insert(configuration.clone(), 0);
-        self.next.push(Node { number: 0, configuration, typed: Some((entry.clone(), own.clone())) });
-        let end = self.follow_all().err().unwrap_or(End::Covered);
+impl<S: Semantics<Monad: Support>> Walk<'_, '_, S> {
+    fn run(mut self, start: Configuration, own: &Judgement) {
+        self.meet(start, &Some(own.clone()));
+        self.found.end = self.follow_all().err().unwrap_or(End::Covered);
         self.found.configurations = self.seen.len() as u64;
-        self.found.lacks_witness = self.lifting.lacks_witness();
-        let is_covered = matches!(end, End::Covered) && self.found.error.is_none();
-        match end {
-            End::Covered | End::Horizon => self.lifting.conclude(is_covered).map_or(end, End::from),
-            End::Limit(_) | End::Violated(_) => end,
-        }
+        self.found.lacks_witness = self.judge.lacks_witness();
     }
 
     fn follow_all(&mut self) -> Result<(), End> {
@@ -176,14 +217,14 @@ impl Walk<'_, '_> {
             let nodes = std::mem::take(&mut self.next);
             nodes.iter().try_for_each(|node| self.follow(node))?;
             self.found.steps += u64::from(is_running);
-            self.stepper.budget().progress().configurations.fetch_add(nodes.len() as u64, Relaxed);
+            self.budget.progress().configurations.fetch_add(nodes.len() as u64, Relaxed);
         }
         Ok(())
     }
 
     /// Takes one step of one configuration.
     fn follow(&mut self, from: &Node) -> Result<(), End> {
-        let transition = match self.stepper.step(&from.configuration) {
+        let transition = match self.semantics.transition(&from.configuration) {
             Ok(transition) => transition,
             Err(Halt::Stopped(stop)) => return Err(Limit::Stopped(stop).into()),
             Err(Halt::Error(error)) if error.fault == Fault::Uninterpreted && !self.hides_calls => {
@@ -201,11 +242,11 @@ impl Walk<'_, '_> {
             Some(call) => decided(self.types.check_entry(&call.into()))?.map_err(Flaw::IllTyped)?.effect,
             None => Effect::PURE,
         };
-        let mut branches = transition.branches.peekable();
+        let mut branches = S::Monad::results(&transition.branches).peekable();
         if branches.peek().is_none() {
-            self.lifting.note_rejection();
+            self.judge.note_rejection();
         }
-        for (to, _) in branches {
+        for to in branches {
             self.spend(derivation, &to)?;
             let (term, mut after) = (to.term.clone(), None);
             let flaw = match self.subject_reduction(&before.1, &raised, &term, &mut after)? {
@@ -260,23 +301,29 @@ impl Walk<'_, '_> {
 
     /// Notes a successor. If it is new it waits for its step, and if it is a result it joins the approximant.
     fn reach(&mut self, from: &Node, to: Configuration, judgement: &Option<Judgement>) -> Result<Option<Flaw>, Limit> {
-        let fresh = self.seen.len();
-        let number = *self.seen.entry(to.clone()).or_insert(fresh);
-        self.lifting.note_step(from.number, number);
-        if number != fresh {
-            return Ok(None);
-        }
-        let outcome = to.outcome(true);
-        let flaw = outcome.as_ref().map_or(Ok(None), |outcome| self.lifting.add(number, outcome))?;
-        self.found.outcomes.extend(outcome);
-        let typed = if let Term::Expr(expr) = &to.term { Some(expr.clone()).zip(judgement.clone()) } else { None };
-        self.next.push(Node { number, configuration: to, typed });
+        let (outcome, fresh) = (to.outcome(true), self.seen.len());
+        let number = self.meet(to, judgement);
+        self.judge.note_step(from.number, number);
+        let Some(outcome) = outcome.filter(|_| number == fresh) else { return Ok(None) };
+        let flaw = self.judge.add(number, &outcome)?;
+        self.found.outcomes.push(outcome);
         Ok(flaw)
+    }
+
+    /// The number of a configuration, which waits for its step if it is new.
+    fn meet(&mut self, configuration: Configuration, judgement: &Option<Judgement>) -> usize {
+        let fresh = self.seen.len();
+        let number = *self.seen.entry(configuration.clone()).or_insert(fresh);
+        if number == fresh {
+            let expr = if let Term::Expr(expr) = &configuration.term { Some(expr.clone()) } else { None };
+            self.next.push(Node { number, configuration, typed: expr.zip(judgement.clone()) });
+        }
+        number
     }
 
     /// Counts the work of making a successor, and ends the walk at a horizon of work.
     fn spend(&mut self, derivation: Derivation, to: &Configuration) -> Result<(), End> {
-        self.stepper.budget().check().map_err(Limit::Stopped)?;
+        self.budget.check().map_err(Limit::Stopped)?;
         let Horizon::Work(most) = self.horizon else { return Ok(()) };
         self.work += (derivation.rules().count() + to.output.len() + bytes_in_focus(&to.term)) as u64;
         if self.work + self.types.all_uses() > most { Err(End::Horizon) } else { Ok(()) }

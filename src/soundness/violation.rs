@@ -43,6 +43,8 @@ pub enum Flaw {
     Printed(Effect),
     SeveralOutcomes(Effect),
     WeightLost(Effect),
+    /// By a lifting that gives no reason.
+    OutsideLifting(Judgement),
 
     /// What the reducer and the machine gave.
     Disagreement(String),
@@ -65,7 +67,7 @@ impl Flaw {
             Stuck | Uninterpreted => "progress",
             IllTyped(_) | TypeGrew | EffectGrew(_) | EffectRaised(_) => "preservation",
             NotOfType(_) | NoneOfType(_) | ExceptionNotIn(_) | IllTypedCell(..) | CellChanged(..) | Printed(_)
-            | SeveralOutcomes(_) | WeightLost(_) => "lifting",
+            | SeveralOutcomes(_) | WeightLost(_) | OutsideLifting(_) => "lifting",
             Disagreement(_) => "agreement",
             Misprint(_) => "printing",
             Panic(_) => "totality",
@@ -99,6 +101,9 @@ impl Flaw {
             }
             WeightLost(effect) => {
                 format!("the outcome has a weight below 1, and `{}` does not branch", print.effect(effect))
+            }
+            OutsideLifting(Judgement { ty, effect }) => {
+                format!("the approximant is not in the lifting of `{} ! {}`", print.ty(ty), print.effect(effect))
             }
             Disagreement(how) => how.replace('\n', " "),
             Misprint(how) => format!("printed and parsed again, {how}"),

@@ -5,6 +5,7 @@ use super::parser::Parser;
 use super::token::{DECLARATION_WORDS, KEYWORDS, Kind};
 use crate::base::FileId;
 
+/// What a text is meant to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PhraseKind {
     /// Only blanks and comments.
@@ -13,6 +14,7 @@ pub enum PhraseKind {
     Expression,
 }
 
+/// Whether a text is whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
     /// It is correct so far, but cannot end here.
@@ -67,6 +69,7 @@ pub fn starts_in_the_middle(line: &str) -> bool {
         )
 }
 
+/// The words of the language, for completion.
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     KEYWORDS.iter().map(|&(word, _)| word).chain(DECLARATION_WORDS)
 }

@@ -1,7 +1,9 @@
 //! The public API, used as another crate would.
 
 use mgc::monads::{Dist, Element, LazyList, Least, List, Monad, Ordered, Subdistribution, Support};
+use mgc::monads::{Finite, Forall, Lifting, Partial, StateT, Stateful, Writing};
 use mgc::{Answer, BigRational, Call, Ending, Entry, ErrorKind, Interpretation, MonadKind, Options, Program, Value};
+use mgc::{Effect, Verification};
 use std::time::Duration;
 
 /// Results with the cost of the way to each. mgc does not ship this monad.
@@ -100,6 +102,140 @@ fn a_handler_comes_before_the_monad_and_an_undefined_call_is_wrong() {
         entry(ROADS, "Toll.pay(4); choose()").reduce_in(LeastCost).finitary(100),
         Some(vec![(Ending::Wrong, 4)])
     );
+}
+
+/// Every result has the property, and without `pay` in the effect it is free.
+struct FreeUnlessPaid;
+
+impl Lifting for FreeUnlessPaid {
+    type Monad = LeastCost;
+    type Effect = bool;
+
+    fn holds<A: Element>(may_pay: &bool, predicate: &dyn Fn(&A) -> bool, element: &Vec<(A, i64)>) -> bool {
+        element.iter().all(|(result, cost)| predicate(result) && (*may_pay || *cost == 0))
+    }
+}
+
+/// No lifting at all: two steps that are each within the bound need not be so together.
+struct AtMostSeven;
+
+impl Lifting for AtMostSeven {
+    type Monad = LeastCost;
+    type Effect = bool;
+
+    fn holds<A: Element>(_: &bool, predicate: &dyn Fn(&A) -> bool, element: &Vec<(A, i64)>) -> bool {
+        element.iter().all(|(result, cost)| predicate(result) && *cost <= 7)
+    }
+}
+
+fn pays(effect: &Effect) -> bool {
+    effect.may_call("Toll", "pay")
+}
+
+fn failure(verification: Result<Verification, mgc::Error>) -> Option<&'static str> {
+    verification.unwrap().violation.map(|violation| violation.property)
+}
+
+#[test]
+fn a_lifting_of_ones_own_holds_or_is_caught() {
+    let (trip, options) = (entry(ROADS, r#"route("A", False)"#), Options::new());
+    let found = trip.verify_in::<FreeUnlessPaid>(LeastCost, pays, &options).unwrap();
+    assert!(found.covered && found.violation.is_none() && found.configurations > 50, "{found:?}");
+    assert_eq!(failure(trip.verify_in::<AtMostSeven>(LeastCost, pays, &options)), Some("lifting"));
+    assert_eq!(failure(entry(ROADS, r#"route("B", False)"#).verify_in::<AtMostSeven>(LeastCost, pays, &options)), None);
+
+    let free = options.clone().claim("String ! Chooser");
+    assert_eq!(failure(trip.verify_in::<FreeUnlessPaid>(LeastCost, pays, &free)), Some("lifting"));
+    let number = options.clone().claim("Int ! any");
+    assert_eq!(failure(trip.verify_in::<FreeUnlessPaid>(LeastCost, pays, &number)), Some("lifting"));
+    assert_eq!(
+        failure(entry(ROADS, "choose()").verify_in::<FreeUnlessPaid>(LeastCost, pays, &options)),
+        Some("progress")
+    );
+}
+
+#[test]
+fn an_endless_run_is_verified_as_far_as_is_asked() {
+    let (trip, options) = (entry(ROADS, r#"route("A", True)"#), Options::new().steps(150));
+    let found = trip.verify_in::<FreeUnlessPaid>(LeastCost, pays, &options).unwrap();
+    assert_eq!((found.violation, found.covered, found.steps), (None, false, 150));
+    assert_eq!(failure(trip.verify_in::<AtMostSeven>(LeastCost, pays, &options)), Some("lifting"));
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Light(bool);
+
+impl Finite for Light {
+    fn all() -> impl Iterator<Item = Light> {
+        [Light(false), Light(true)].into_iter()
+    }
+}
+
+/// Every method switches the light, whatever its name says.
+struct Switching;
+
+impl Interpretation for Switching {
+    type Monad = StateT<Light, Partial>;
+
+    fn run(&self, call: &Call) -> Option<Stateful<Light, Partial, Value>> {
+        let call = call.clone();
+        Some(Stateful::new(move |Light(is_on)| Some((call.boolean(is_on), Light(!is_on)))))
+    }
+}
+
+#[test]
+fn a_monad_of_functions_is_verified_in_every_state() {
+    let verify = |expression| {
+        let writes = |effect: &Effect| (effect.may_call("Lamp", "switch"), false);
+        let entry = entry("Lamp { mgc switch(): Bool  mgc look(): Bool }", expression);
+        failure(entry.verify_in::<Writing<Light, Forall<Partial>>>(Switching, writes, &Options::new()))
+    };
+    assert_eq!(verify("if Lamp.switch() then 1 else 2"), None);
+    assert_eq!(verify("if Lamp.look() then 1 else 2"), Some("lifting"));
+}
+
+/// Gives results of many shapes, and for `wrong` one of another type.
+struct Oracle {
+    doubler: Value,
+}
+
+impl Interpretation for Oracle {
+    type Monad = LeastCost;
+
+    fn run(&self, call: &Call) -> Option<Vec<(Value, i64)>> {
+        let leaf = || call.case("Leaf", []);
+        Some(LeastCost::unit(match (call.method(), call.args()) {
+            ("pairs", [item]) => {
+                let pair = |maybe| call.tuple([call.string("key"), call.option(maybe)]);
+                call.list([pair(Some(item.clone()))?, pair(None)?])
+            }
+            ("tree", []) => call.case("Node", [leaf()?, call.list([call.number(&ratio(1, 2))]), leaf()?])?,
+            ("function", []) => self.doubler.clone(),
+            _ => call.list([call.string("one")]),
+        }))
+    }
+}
+
+#[test]
+fn an_operation_may_give_any_value() {
+    let program = "
+        data Tree[A] { case Leaf  case Node(left: Tree[A], item: A, right: Tree[A]) }
+        Ask {
+          mgc pairs[A](item: A): List[(String, Option[A])]
+          mgc tree(): Tree[List[Rat]]
+          mgc function(): (Int) -> Int ! pure
+          mgc wrong(): List[Int]
+        }";
+    let ask = |expression| {
+        let entry = entry(program, expression);
+        let oracle = || Oracle { doubler: entry.evaluate("fn(n: Int) => 2 * n").unwrap() };
+        let failure = failure(entry.verify_in::<FreeUnlessPaid>(oracle(), pays, &Options::new()));
+        (cheapest(entry.reduce_in(oracle()).finitary(100).unwrap()).unwrap().0, failure)
+    };
+    assert_eq!(ask("Ask.pairs([7])"), (r#"[("key", Some([7])), ("key", None)]"#.into(), None));
+    assert_eq!(ask("Ask.tree()"), ("Node(Leaf, [1/2], Leaf)".into(), None));
+    assert_eq!(ask("do f = Ask.function(); f(21)"), ("42".into(), None));
+    assert_eq!(ask("Ask.wrong()").1, Some("preservation"));
 }
 
 struct Both;

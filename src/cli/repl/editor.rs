@@ -3,8 +3,8 @@
 use super::commands::{self, Argument, COMMANDS};
 use super::entries::Entries;
 use super::session::{AUTOMATIC_MONAD, Vocabulary};
+use crate::api::phrase::keywords;
 use crate::cli::args::MonadName;
-use crate::syntax::phrase::keywords;
 use clap::ValueEnum;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
@@ -90,9 +90,9 @@ impl Assistant {
             let monads = MonadName::value_variants().iter().filter_map(ValueEnum::to_possible_value);
             monads.map(|monad| monad.get_name().into()).chain([AUTOMATIC_MONAD.into()]).collect()
         } else if context.ends_with('.') && !context.ends_with("..") {
-            self.vocabulary.methods.iter().map(|name| name.to_string()).collect()
+            self.vocabulary.methods.clone()
         } else {
-            self.vocabulary.names.iter().map(|name| name.to_string()).chain(keywords().map(str::to_owned)).collect()
+            self.vocabulary.names.iter().cloned().chain(keywords().map(str::to_owned)).collect()
         };
         words.retain(|word| word.starts_with(&before[context.len()..]));
         words.sort();

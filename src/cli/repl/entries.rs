@@ -1,7 +1,7 @@
 //! Lines to entries: where one input ends and the next begins. A terminal and a pipe follow the same rules.
 
 use super::commands::expression_in;
-use crate::syntax::phrase::{PhraseKind, Progress, classify, starts_in_the_middle};
+use crate::api::phrase::{PhraseKind, Progress, classify, starts_in_the_middle};
 
 const OPEN_BLOCK: &str = ":{";
 const CLOSE_BLOCK: &str = ":}";

@@ -8,7 +8,7 @@ mod stepper;
 
 use super::args::ReplArgs;
 use super::exit::Exit;
-use crate::base::MAX_FILE_SIZE;
+use crate::api::MAX_FILE_SIZE;
 use editor::{Assistant, Editor};
 use entries::Entries;
 use session::Session;

@@ -4,19 +4,15 @@
 //! a budget or Ctrl-C loses nothing.
 
 use super::commands::{self, Argument, Command};
-use super::stepper::{self, Move, Walk};
-use crate::base::Sources;
-use crate::calculus::{MonadKind, Symbol};
-use crate::cli::args::{BudgetArgs, MonadName, OutputArgs, REPORTS, ReplArgs, RunOptions, StepOptions};
+use super::stepper::{self, Move};
+use crate::api::phrase::{PhraseKind, classify};
+use crate::api::{Entry, Error, Format, Loader, MonadKind, Options, Walk};
+use crate::cli::args::{BudgetArgs, MonadName, OutputArgs, ReplArgs, RunOptions};
+use crate::cli::commands::run;
 use crate::cli::destination::Destination;
-use crate::cli::exit::{Exit, Failure};
-use crate::cli::input::{Input, Runnable, read_source};
+use crate::cli::exit::Exit;
+use crate::cli::input::{self, add_file, load};
 use crate::cli::job::{Job, supervise};
-use crate::cli::{check, run, steps};
-use crate::elaborate::Request;
-use crate::syntax::ast::Decl;
-use crate::syntax::parse_file;
-use crate::syntax::phrase::{PhraseKind, classify};
 use clap::{Parser, ValueEnum};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -28,7 +24,8 @@ pub struct Session {
     /// With the monad as `:monad` has left it.
     args: ReplArgs,
     settings: Settings,
-    scope: Scope,
+    /// The texts whose declarations are in force.
+    scope: Loader,
     /// Found out when completion first needs it.
     vocabulary: Option<Arc<Vocabulary>>,
     /// The files for `:reload`, those that failed to load included.
@@ -38,17 +35,10 @@ pub struct Session {
     walk: Option<Walk>,
 }
 
-/// The texts whose declarations are in force. A later one hides an earlier one's of the same name.
-#[derive(Clone, Default)]
-struct Scope {
-    sources: Sources,
-    request: Request,
-}
-
 #[derive(Default)]
 pub struct Vocabulary {
-    pub names: Vec<Symbol>,
-    pub methods: Vec<Symbol>,
+    pub names: Vec<String>,
+    pub methods: Vec<String>,
 }
 
 /// The argument of `:set`.
@@ -61,24 +51,10 @@ struct Settings {
     budget: BudgetArgs,
 }
 
-impl Scope {
-    fn load(self, job: &Job) -> Result<Input, Failure> {
-        Input::load(job, self.sources, self.request)
-    }
-
-    /// Reads the files anew, and puts them last.
-    fn with_files(mut self, job: &Job, paths: &[PathBuf]) -> Result<Scope, Failure> {
-        for path in paths {
-            self.request.files.retain(|&file| self.sources.path(file) != Some(path));
-            self.request.files.push(read_source(job, &mut self.sources, path)?);
-        }
-        Ok(self)
-    }
-}
-
 impl Session {
     pub fn new(args: ReplArgs) -> Session {
-        let scope = Scope { request: Request { rules: args.rules.into(), ..Request::default() }, ..Scope::default() };
+        let mut scope = Loader::new();
+        scope.rules(args.rules.into());
         Session {
             args,
             settings: Settings::default(),
@@ -112,8 +88,8 @@ impl Session {
             PhraseKind::Empty => {}
             PhraseKind::Declarations => self.declare(text),
             PhraseKind::Expression => {
-                let options = self.settings.run.clone();
-                self.with_runnable(text, move |job, runnable| run::execute(job, &runnable, &options));
+                let asked = self.settings.run.clone();
+                self.with_entry(text, move |job, entry, options| run(job, entry, options, &asked));
             }
         }
     }
@@ -123,20 +99,26 @@ impl Session {
             self.complain(commands::unknown(name));
             return ControlFlow::Continue(());
         };
-        let RunOptions { steps, final_state, .. } = self.settings.run;
-        let options = StepOptions { steps, final_state };
+        let asked = self.settings.run.of_steps();
         match usage.command {
             _ if usage.argument == Argument::Nothing && !argument.is_empty() => {
                 _ = self.complain(format!("`:{}` takes no argument", usage.name));
             }
             Command::Type => self.show_type(argument),
             Command::Trace => {
-                _ = self.with_runnable(argument, move |job, runnable| steps::trace(job, &runnable, options))
+                self.with_entry(argument, move |job, entry, options| {
+                    Ok(job.exit_for(job.report.trace(entry, &asked.onto(options))?))
+                });
             }
             Command::Chain => {
-                _ = self.with_runnable(argument, move |job, runnable| steps::chain(job, &runnable, options))
+                self.with_entry(argument, move |job, entry, options| {
+                    Ok(job.exit_for(job.report.chain(entry, &asked.onto(options))?))
+                });
             }
-            Command::Step => self.walk = self.with_runnable(argument, Walk::start).or(self.walk.take()),
+            Command::Step => {
+                let walk = self.with_entry(argument, |job, entry, options| stepper::start(job, entry.walk(&options)?));
+                self.walk = walk.or(self.walk.take());
+            }
             Command::Monad => self.set_monad(argument),
             Command::Set => self.set(argument),
             Command::Load if argument.is_empty() => _ = self.complain("`:load` needs the name of a file".into()),
@@ -155,14 +137,14 @@ impl Session {
     /// Runs one job. Its failure has been told to the user, and is given as the exit that it would be.
     fn attempt<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
+        work: impl FnOnce(&Job) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Exit> {
         let (set, given) = (self.settings.budget, self.args.budget);
         let budget =
             BudgetArgs { timeout: set.timeout.or(given.timeout), max_memory: set.max_memory.or(given.max_memory) };
         let (sender, receiver) = mpsc::channel();
         let output = OutputArgs { color: self.args.color, ..OutputArgs::default() };
-        let exit = supervise(&output, REPORTS, budget, move |job| {
+        let exit = supervise(&output, &[Format::Text], budget, move |job| {
             // Nobody receives it if the job has been given up on.
             _ = sender.send(work(job)?);
             Ok(Exit::Done)
@@ -171,11 +153,11 @@ impl Session {
     }
 
     pub fn say(&self, text: String) {
-        _ = self.attempt(move |job| Ok(job.output.finish(|out| out.push(&text))?));
+        _ = self.attempt(move |job| job.report.text(&text));
     }
 
     pub fn complain(&self, message: String) -> Exit {
-        self.attempt(|_| Err(Failure::Usage(message))).unwrap_or_else(|exit| exit)
+        self.attempt(|_| Err(Error::usage(message))).unwrap_or_else(|exit| exit)
     }
 
     fn next_name(&mut self) -> String {
@@ -184,56 +166,40 @@ impl Session {
     }
 
     /// The scope with `expression` as its entry. Nothing, or `main`, is the program's own entry.
-    fn scope_of(&mut self, expression: &str) -> Scope {
+    fn scope_of(&mut self, expression: &str) -> Loader {
         let mut scope = self.scope.clone();
         if !matches!(expression.trim(), "" | "main") {
-            scope.request.entry = Some(scope.sources.add_text(self.next_name(), expression));
+            scope.entry(&self.next_name(), expression);
         }
         scope
     }
 
-    fn with_runnable<T: Send + 'static>(
+    fn with_entry<T: Send + 'static>(
         &mut self,
         expression: &str,
-        work: impl FnOnce(&Job, Runnable) -> Result<T, Failure> + Send + 'static,
+        work: impl FnOnce(&Job, &Entry, Options) -> Result<T, Error> + Send + 'static,
     ) -> Option<T> {
         let (scope, monad) = (self.scope_of(expression), self.args.monad);
-        self.attempt(move |job| {
-            let input = scope.load(job)?;
-            input.loaded.entry.as_ref().ok_or_else(no_entry)?;
-            work(job, input.prepare(monad)?)
-        })
-        .ok()
+        let no_entry = |_| Error::usage("there is no `main`: declare one, or give an expression");
+        self.attempt(move |job| work(job, &load(job, &scope)?.main().map_err(no_entry)?, input::options(job, monad)))
+            .ok()
     }
 
     fn show_type(&mut self, expression: &str) {
-        let scope = self.scope_of(expression);
-        _ = self.attempt(move |job| {
-            let (ty, effect) = scope.load(job)?.judgement().ok_or_else(no_entry)?;
-            Ok(job.output.finish(|out| writeln!(out, "{ty} ! {effect}"))?)
-        });
+        self.with_entry(expression, |job, entry, _| job.report.text(&format!("{} ! {}\n", entry.ty(), entry.effect())));
     }
 
     fn show_methods(&self) {
         let scope = self.scope.clone();
-        _ = self.attempt(move |job| check::write(job, &scope.load(job)?));
+        _ = self.attempt(move |job| job.report.check(&load(job, &scope)?, &job.control));
     }
 
     fn declare(&mut self, text: &str) {
         let mut scope = self.scope.clone();
-        let file = scope.sources.add_text(self.next_name(), text);
-        scope.request.files.push(file);
-        let declared = self.attempt(move |job| {
-            let mut input = scope.clone().load(job)?;
-            let names: Vec<Symbol> = parse_file(&input.sources, file).0.decls.iter().filter_map(Decl::name).collect();
-            input.loaded.methods.retain(|method| names.contains(&input.loaded.program[method.decl].name));
-            input.loaded.entry.take_if(|entry| entry.span.file != file);
-            if !input.loaded.methods.is_empty() || input.loaded.entry.is_some() {
-                check::write(job, &input)?;
-            }
-            Ok(scope)
-        });
-        self.adopt(declared);
+        scope.text(&self.next_name(), text);
+        self.adopt(
+            self.attempt(move |job| job.report.check_last_text(&load(job, &scope)?, &job.control).map(|()| scope)),
+        );
     }
 
     pub fn load(&mut self, path: PathBuf) -> Exit {
@@ -248,25 +214,25 @@ impl Session {
     }
 
     fn read(&mut self, paths: Vec<PathBuf>) -> Exit {
-        let scope = self.scope.clone();
+        let mut scope = self.scope.clone();
         let read = self.attempt(move |job| {
-            let scope = scope.with_files(job, &paths)?;
-            scope.clone().load(job)?;
+            paths.iter().try_for_each(|path| add_file(job, &mut scope, path))?;
+            load(job, &scope)?;
             let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-            job.output.finish(|out| job.style.remark(out, &format!("loaded {}", names.join(", "))))?;
+            job.report.remark(&format!("loaded {}", names.join(", ")))?;
             Ok(scope)
         });
         self.adopt(read)
     }
 
-    fn adopt(&mut self, scope: Result<Scope, Exit>) -> Exit {
+    fn adopt(&mut self, scope: Result<Loader, Exit>) -> Exit {
         scope.map(|scope| (self.scope, self.vocabulary) = (scope, None)).err().unwrap_or(Exit::Done)
     }
 
     pub fn vocabulary(&mut self) -> Arc<Vocabulary> {
         if self.vocabulary.is_none() {
             let scope = self.scope.clone();
-            let loaded = self.attempt(move |job| scope.load(job).map(|input| input.loaded));
+            let loaded = self.attempt(move |job| load(job, &scope));
             let found = loaded.map(|loaded| Vocabulary { names: loaded.names(), methods: loaded.method_names() });
             self.vocabulary = Some(Arc::new(found.unwrap_or_default()));
         }
@@ -284,7 +250,7 @@ impl Session {
             }
         }
         let name = self.args.monad.map_or("the one that each effect asks for", |monad| MonadKind::from(monad).name());
-        _ = self.attempt(move |job| Ok(job.output.finish(|out| job.style.remark(out, &format!("monad: {name}")))?));
+        _ = self.attempt(move |job| job.report.remark(&format!("monad: {name}")));
     }
 
     fn set(&mut self, options: &str) {
@@ -309,14 +275,10 @@ impl Session {
     fn step(&mut self, walk: Walk, line: &str) {
         match Move::read(line) {
             _ if matches!(line.trim(), "q" | "quit") => self.walk = None,
-            Some(next) => self.walk = self.attempt(move |job| walk.make(job, next)).ok().or(self.walk.take()),
+            Some(next) => self.walk = self.attempt(move |job| stepper::make(job, walk, next)).ok().or(self.walk.take()),
             None => _ = self.complain(format!("this is no move of the stepper\n{}", stepper::HELP.trim_end())),
         }
     }
-}
-
-fn no_entry() -> Failure {
-    Failure::Usage("there is no `main`: declare one, or give an expression".into())
 }
 
 /// The rest of the line, without the quotes or backslashes that completion and habit put around spaces.

@@ -17,13 +17,13 @@ pub fn approximant(
     budget: &Budget,
 ) -> Result<Answer, Box<RunError>> {
     let stepper = Stepper::new(program, options.monad(), budget);
-    let mut frontier = Frontier::new(stepper.start(entry.clone()));
+    let mut frontier = Frontier::new(&stepper, entry.clone());
     let mut end = loop {
         if frontier.is_final() {
             break End::Complete;
         } else if frontier.steps == steps {
             break End::Limit;
-        } else if let Err(halt) = frontier.advance(&stepper) {
+        } else if let Err(halt) = frontier.advance() {
             break end_by(halt)?;
         }
     };
@@ -55,7 +55,7 @@ fn listing(mut outcomes: Vec<Outcome>, options: &ListOptions, end: &mut End) -> 
 }
 
 fn conditioned(frontier: &Frontier, final_state: bool) -> Results {
-    let evidence = RBig::ONE - &frontier.rejected;
+    let evidence = frontier.evidence();
     if evidence.is_zero() {
         return Results::AllRejected;
     }

@@ -1,7 +1,7 @@
 //! A run for other programs to read: JSON and CSV.
 
 use super::{Event, Summary};
-use crate::report::{Out, Report, Shape, Status, Subject, csv, json};
+use crate::report::{Form, Out, Shape, Status, Subject, csv, json};
 
 pub struct Json {
     subject: Subject,
@@ -15,7 +15,7 @@ impl Json {
     }
 }
 
-impl Report<Event, Summary> for Json {
+impl Form<Event, Summary> for Json {
     fn record(&mut self, _: &mut Out, event: Event) {
         if let Event::Outcome(row) = event {
             row.write_json(self.held.item(), &self.subject.cells);
@@ -57,7 +57,7 @@ impl Csv {
     }
 }
 
-impl Report<Event, Summary> for Csv {
+impl Form<Event, Summary> for Csv {
     fn record(&mut self, out: &mut Out, event: Event) {
         if let Event::Outcome(row) = event {
             self.table.row(out, row.csv_fields());

@@ -4,7 +4,7 @@ mod data;
 mod page;
 mod text;
 
-use super::{Format, Fraction, Moments, Report, Row, Shape, Status, Style, Subject, counted, grouped, partial};
+use super::{Form, Format, Fraction, Moments, Row, Shape, Status, Style, Subject, counted, grouped, partial};
 use crate::base::Stop;
 use dashu::rational::RBig;
 use std::sync::Arc;
@@ -115,7 +115,7 @@ pub fn terminal_limit(found: u64) -> String {
 }
 
 /// `counts_only` leaves the outcomes out.
-pub fn report(format: Format, style: Style, subject: Subject, counts_only: bool) -> Box<dyn Report<Event, Summary>> {
+pub fn report(format: Format, style: Style, subject: Subject, counts_only: bool) -> Box<dyn Form<Event, Summary>> {
     match format {
         Format::Json => Box::new(data::Json::new(subject, counts_only)),
         Format::Csv => Box::new(data::Csv::new(subject, counts_only)),

@@ -2,7 +2,7 @@
 
 use super::{Event, Summary};
 use crate::report::html::{self, Escaped, chart};
-use crate::report::{Fraction, Kind, Out, Report, Row, Shape, Subject, counted, grouped};
+use crate::report::{Form, Fraction, Kind, Out, Row, Shape, Subject, counted, grouped};
 
 /// A browser takes many seconds to lay out more.
 const MAX_ROWS: usize = 20_000;
@@ -81,7 +81,7 @@ impl Page {
     }
 }
 
-impl Report<Event, Summary> for Page {
+impl Form<Event, Summary> for Page {
     fn record(&mut self, _: &mut Out, event: Event) {
         if let Event::Outcome(row) = event {
             self.found += 1;

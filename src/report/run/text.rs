@@ -2,7 +2,7 @@
 
 use super::{Event, Summary};
 use crate::report::style::{bar, columns, spaces};
-use crate::report::{Fraction, Out, Report, Role, Row, Shape, Status, Style, Subject, fold};
+use crate::report::{Form, Fraction, Out, Role, Row, Shape, Status, Style, Subject, fold};
 use std::borrow::Cow;
 
 const BAR_WIDTHS: std::ops::RangeInclusive<usize> = 4..=30;
@@ -43,7 +43,7 @@ impl Text {
     }
 }
 
-impl Report<Event, Summary> for Text {
+impl Form<Event, Summary> for Text {
     fn record(&mut self, out: &mut Out, event: Event) {
         match event {
             Event::Printed(line) => writeln!(out, "{line}"),

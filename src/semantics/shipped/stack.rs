@@ -1,8 +1,8 @@
 //! `Store -> B((X + Exception) × Store × Output)`, and what each operation does in it.
 
 use super::base::{Base, Choice};
-use super::configuration::{Output, Store};
 use crate::calculus::*;
+use crate::semantics::configuration::{Output, Store};
 use crate::semantics::reducer::{Interpretation, Of};
 use crate::typing::Meaning;
 use dashu::rational::RBig;

@@ -1,29 +1,24 @@
 //! One step of one branch.
 
 use super::base::Base;
-use super::configuration::{Configuration, Output, Store, Term};
 use super::stack::Operations;
+use super::weighted::Weighted;
 use crate::base::Budget;
-use crate::calculus::{Call, Ending, Expr, Halt, MonadKind, Program};
+use crate::calculus::{Ending, Expr, Halt, MonadKind, Program};
+use crate::semantics::configuration::{Configuration, Output, Store, Term};
+use crate::semantics::infinitary::{In, Semantics, Transition};
 use crate::semantics::reducer::{Conf, Reducer};
-use crate::semantics::{Derivation, Rule};
 use dashu::rational::RBig;
-use mgc_monads::{Dist, List, Partial};
+use mgc_monads::{Dist, LazyList, List, Partial};
+use std::rc::Rc;
 
 /// The reducer of one program in one of the shipped monads.
+#[derive(Clone)]
 pub struct Stepper {
-    reducer: Box<dyn ReducerOverBase>,
+    reducer: Rc<dyn ReducerOverBase>,
     monad: MonadKind,
     initial_store: Store,
     budget: Budget,
-}
-
-/// What one step makes of a configuration.
-pub struct Transition {
-    pub derivation: Derivation,
-    /// The magic call whose effect the step raises.
-    pub call: Option<Call>,
-    pub branches: Branches,
 }
 
 /// The successors in order, each computed as it is read: there may be very many. Their weights sum to 1 in `dist`,
@@ -32,8 +27,8 @@ pub type Branches = Box<dyn Iterator<Item = (Configuration, RBig)>>;
 
 impl Stepper {
     pub fn new(program: &Program, monad: MonadKind, budget: &Budget) -> Stepper {
-        fn over<B: Base>(program: &Program, budget: &Budget) -> Box<dyn ReducerOverBase> {
-            Box::new(Reducer::new(program, Operations::<B>::default(), budget))
+        fn over<B: Base>(program: &Program, budget: &Budget) -> Rc<dyn ReducerOverBase> {
+            Rc::new(Reducer::new(program, Operations::<B>::default(), budget))
         }
         let reducer = match monad {
             MonadKind::Exception | MonadKind::State => over::<Partial>(program, budget),
@@ -57,33 +52,34 @@ impl Stepper {
         Configuration { term: Term::Expr(expr), store: self.initial_store.clone(), output: Output::new() }
     }
 
-    pub fn step(&self, from: &Configuration) -> Result<Transition, Halt> {
+    pub fn step(&self, from: &Configuration) -> Result<Transition<Branches>, Halt> {
         self.budget.check()?;
         match &from.term {
-            Term::Expr(expr) => self.reducer.transition(expr, (from.store.clone(), from.output.clone())),
-            Term::Done(_) => {
-                let branches = Box::new(std::iter::once((from.clone(), RBig::ONE)));
-                Ok(Transition { derivation: Derivation::by(Rule::Res), call: None, branches })
-            }
+            Term::Expr(expr) => self.reducer.step_in(expr, (from.store.clone(), from.output.clone())),
+            Term::Done(_) => Ok(Transition::of_result(Box::new(std::iter::once((from.clone(), RBig::ONE))))),
         }
+    }
+}
+
+impl Semantics for Stepper {
+    type Monad = Weighted;
+
+    fn transition(&self, from: &Configuration) -> Result<Transition<In<Self, Configuration>>, Halt> {
+        let Transition { derivation, call, branches } = self.step(from)?;
+        Ok(Transition { derivation, call, branches: LazyList::new(branches) })
     }
 }
 
 /// The reducer, with its base forgotten.
 trait ReducerOverBase {
-    fn transition(&self, expr: &Expr, world: (Store, Output)) -> Result<Transition, Halt>;
+    fn step_in(&self, expr: &Expr, world: (Store, Output)) -> Result<Transition<Branches>, Halt>;
 }
 
 impl<B: Base> ReducerOverBase for Reducer<Operations<B>> {
-    fn transition(&self, expr: &Expr, world: (Store, Output)) -> Result<Transition, Halt> {
+    fn step_in(&self, expr: &Expr, world: (Store, Output)) -> Result<Transition<Branches>, Halt> {
         let step = self.step(&Conf::Expr(expr.clone()))?;
         let branches = B::branches(step.next.run(world)).map(|((result, (store, output)), weight)| {
-            let term = match result {
-                Ok(Conf::Expr(expr)) => Term::Expr(expr),
-                Ok(Conf::Value(value)) => Term::Done(Ending::Value(value)),
-                Ok(Conf::Wrong) => Term::Done(Ending::Wrong),
-                Err(call) => Term::Done(Ending::Raised(call)),
-            };
+            let term = result.map_or_else(|call| Term::Done(Ending::Raised(call)), Term::from);
             (Configuration { term, store, output }, weight)
         });
         Ok(Transition { derivation: step.derivation, call: step.call, branches: Box::new(branches) })

@@ -1,7 +1,6 @@
 //! Prints outcomes and configurations for the reports.
 
-use super::input::Runnable;
-use super::job::Job;
+use super::Job;
 use crate::calculus::{ClauseNames, Ending, Literal, Outcome, Printed, Printer, Value, ValueKind};
 use crate::report::trace::Branch;
 use crate::report::{Kind, Row, Shape};
@@ -11,7 +10,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 pub struct Rows<'a> {
-    job: &'a Job,
+    job: &'a Job<'a>,
     printer: Printer<'a>,
     is_weighted: bool,
     has_cut_short: Cell<bool>,
@@ -19,12 +18,12 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(job: &'a Job, runnable: &'a Runnable) -> Rows<'a> {
-        let printer = Printer::new(runnable.program()).within(&job.budget);
+    pub fn new(job: &'a Job) -> Rows<'a> {
+        let printer = Printer::new(job.entry.program()).within(&job.budget);
         Rows {
             job,
             printer,
-            is_weighted: runnable.shape() == Shape::Dist,
+            is_weighted: job.shape() == Shape::Dist,
             has_cut_short: Cell::new(false),
             clause_names: RefCell::default(),
         }
@@ -74,7 +73,7 @@ impl<'a> Rows<'a> {
         let store: Vec<Printed> = store.map(|value| self.printer.value(value)).collect();
         let is_cut = value.cut_short || store.iter().any(|printed| printed.cut_short);
         if is_cut && !self.has_cut_short.replace(true) {
-            self.job.note("a value is too large to print, and is cut short at `...`");
+            self.job.report.note("a value is too large to print, and is cut short at `...`");
         }
         let store = store.into_iter().map(|printed| printed.text).collect();
         let probability = self.is_weighted.then(|| weight.clone().into());

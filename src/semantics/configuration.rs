@@ -1,5 +1,6 @@
 //! One branch of a run.
 
+use super::reducer::Conf;
 use crate::calculus::{DeclId, Ending, Expr, ExprKind, Outcome, Value};
 use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -24,7 +25,22 @@ pub enum Term {
     Done(Ending),
 }
 
+impl From<Conf> for Term {
+    fn from(conf: Conf) -> Term {
+        match conf {
+            Conf::Expr(expr) => Term::Expr(expr),
+            Conf::Value(value) => Term::Done(Ending::Value(value)),
+            Conf::Wrong => Term::Done(Ending::Wrong),
+        }
+    }
+}
+
 impl Configuration {
+    /// With no cells and no output.
+    pub fn of(term: Term) -> Configuration {
+        Configuration { term, store: Store::new(), output: Output::new() }
+    }
+
     pub fn is_done(&self) -> bool {
         matches!(self.term, Term::Done(_))
     }

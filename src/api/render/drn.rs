@@ -1,40 +1,39 @@
 //! `mgc graph --format drn`.
 
-use super::exit::{Exit, Failure};
-use super::input::Runnable;
-use super::job::Job;
+use super::Job;
 use super::rows::Rows;
+use crate::api::{Error, ErrorKind, Options, Status};
 use crate::base::Diagnostic;
 use crate::engine::{MOST_STATES, Unflattenable, markov_chain};
 use crate::report::drn::Drn;
 use crate::report::{Shape, grouped};
 use dashu::rational::RBig;
 
-pub fn write(job: &Job, runnable: &Runnable, final_state: bool) -> Result<Exit, Failure> {
-    if runnable.shape() == Shape::List {
-        job.note(
+pub fn write(job: &Job, options: &Options) -> Result<Status, Error> {
+    if job.shape() == Shape::List {
+        job.report.note(
             "the Markov chain is that of `--monad dist`, in which the alternatives of a choice are equally likely",
         );
     }
-    let shows_store = runnable.shows_store(final_state);
-    let (dtmc, outcomes) = markov_chain(runnable.program(), &runnable.entry.expr, shows_store, &job.budget)
-        .map_err(|error| failure(runnable, error))?;
-    let (rows, cells) = (Rows::new(job, runnable), runnable.subject(job.format, shows_store).cells);
+    let shows_store = options.shows_store(job.monad);
+    let (dtmc, outcomes) = markov_chain(job.entry.program(), &job.entry.core.expr, shows_store, &job.budget)
+        .map_err(|error| failure(job, error))?;
+    let (rows, cells) = (Rows::new(job), job.subject(shows_store).cells);
     let label = |outcome| job.budget.check().map(|()| rows.outcome(outcome, &RBig::ONE).label(&cells).into_owned());
     let labels = outcomes.iter().map(label).collect::<Result<Vec<_>, _>>()?;
     let drn = Drn::new(&dtmc);
-    job.output.append(|out| drn.header(out, &labels))?;
+    job.report.output.append(|out| drn.header(out, &labels))?;
     for state in 0..drn.state_count() {
         job.budget.check()?;
-        job.output.append(|out| drn.state(out, state))?;
+        job.report.output.append(|out| drn.state(out, state))?;
     }
-    job.output.finish(|_| ())?;
-    Ok(Exit::Done)
+    job.report.output.finish(|_| ())?;
+    Ok(Status::Complete)
 }
 
-fn failure(runnable: &Runnable, error: Unflattenable) -> Failure {
+fn failure(job: &Job, error: Unflattenable) -> Error {
     let message = match error {
-        Unflattenable::Halted(halt) => return runnable.halted(halt),
+        Unflattenable::Halted(halt) => return job.entry.halted(halt),
         Unflattenable::Recursive => {
             "the Markov chain is infinite: a call that is not in tail position can repeat without end".to_owned()
         }
@@ -43,5 +42,5 @@ fn failure(runnable: &Runnable, error: Unflattenable) -> Failure {
         }
     };
     let hint = "DRN holds finite chains only; `mgc run` bounds the distribution of an infinite one";
-    runnable.failure(Diagnostic::error(message).hint(hint))
+    job.entry.error(ErrorKind::Run, Diagnostic::error(message).hint(hint))
 }

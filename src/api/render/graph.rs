@@ -1,11 +1,8 @@
 //! `mgc graph`.
 
-use super::args::GraphArgs;
-use super::exit::{Exit, Failure};
-use super::graphviz;
-use super::input::Runnable;
-use super::job::Job;
 use super::rows::{Rows, rule_names};
+use super::{Job, Report};
+use crate::api::{Entry, Error, Options};
 use crate::calculus::Halt;
 use crate::report::graph::{self, Edge, Node, Picture};
 use crate::report::{self, Format, Out, Shape, Status, counted};
@@ -17,33 +14,45 @@ use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
-pub fn write(job: &Job, args: &GraphArgs) -> Result<Exit, Failure> {
-    let runnable = Runnable::read(job, &args.program, args.monad)?;
-    if job.format == Format::Drn {
-        return super::drn::write(job, &runnable, args.final_state);
+const DEFAULT_NODES: u32 = 100;
+
+impl Report {
+    /// The reduction graph, or as DRN the Markov chain. For SVG, `lay_out` is to make that of DOT, as Graphviz does.
+    pub fn graph(
+        &self,
+        entry: &Entry,
+        options: &Options,
+        lay_out: impl FnOnce(&str) -> Result<String, Error>,
+    ) -> Result<Status, Error> {
+        self.require("a graph", Format::OF_GRAPHS)?;
+        let job = &Job::new(self, entry, options)?;
+        if self.format == Format::Drn { super::drn::write(job, options) } else { draw(job, options, lay_out) }
     }
-    let mut explorer = Explorer::new(job, &runnable, args);
+}
+
+fn draw(job: &Job, options: &Options, lay_out: impl FnOnce(&str) -> Result<String, Error>) -> Result<Status, Error> {
+    let mut explorer = Explorer::new(job, options);
     let (status, remark) = match explorer.explore() {
         Ok(remark) => (Status::Complete, remark),
         Err(Halt::Stopped(stop)) => (stop.into(), Some(report::partial(stop))),
-        Err(error) => return Err(runnable.halted(error)),
+        Err(error) => return Err(job.entry.halted(error)),
     };
-    let write_dot =
-        |out: &mut Out| graph::dot(out, &explorer.picture, runnable.shape() == Shape::Dist, remark.as_deref());
-    if job.format == Format::Svg {
+    let write_dot = |out: &mut Out| graph::dot(out, &explorer.picture, job.shape() == Shape::Dist, remark.as_deref());
+    if job.report.format == Format::Svg {
         let mut dot = Out::default();
         write_dot(&mut dot);
-        let svg = graphviz::svg(dot.bytes(), &job.budget)?;
-        job.output.finish(|out| out.push(&svg))?;
+        let svg = lay_out(&dot.into_text())?;
+        job.report.output.finish(|out| out.push(&svg))?;
     } else {
-        job.output.finish(write_dot)?;
+        job.report.output.finish(write_dot)?;
     }
-    Ok(job.exit_for(status))
+    Ok(status)
 }
 
 /// Draws the configurations breadth first, so that a picture that is cut off has those nearest to the start.
 struct Explorer<'a> {
-    args: &'a GraphArgs,
+    max_steps: Option<u64>,
+    max_nodes: u32,
     stepper: Stepper,
     rows: Rows<'a>,
     cells: Vec<String>,
@@ -54,13 +63,14 @@ struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    fn new(job: &'a Job, runnable: &'a Runnable, args: &'a GraphArgs) -> Explorer<'a> {
-        let stepper = Stepper::new(runnable.program(), runnable.monad, &job.budget);
-        let start = stepper.start(runnable.entry.expr.clone());
+    fn new(job: &'a Job<'a>, options: &Options) -> Explorer<'a> {
+        let stepper = Stepper::new(job.entry.program(), job.monad, &job.budget);
+        let start = stepper.start(job.entry.core.expr.clone());
         // Configurations that differ in their stores must look different.
-        let (rows, cells) = (Rows::new(job, runnable), runnable.subject(job.format, true).cells);
+        let (rows, cells) = (Rows::new(job), job.subject(true).cells);
         let (picture, places, waiting) = Default::default();
-        let mut explorer = Explorer { args, stepper, rows, cells, picture, places, waiting };
+        let (max_steps, max_nodes) = (options.steps, options.max_nodes.unwrap_or(DEFAULT_NODES));
+        let mut explorer = Explorer { max_steps, max_nodes, stepper, rows, cells, picture, places, waiting };
         explorer.place(start, 0);
         explorer
     }
@@ -69,12 +79,12 @@ impl<'a> Explorer<'a> {
     fn explore(&mut self) -> Result<Option<String>, Halt> {
         let mut remark = None;
         while let Some((configuration, node, steps)) = self.waiting.pop_front() {
-            if Some(steps) == self.args.steps {
+            if Some(steps) == self.max_steps {
                 return Ok(remark.or(Some(format!("cut off after {} (--steps)", counted(steps, "step")))));
             }
             self.picture[node].is_cut_off = !self.expand(&configuration, node, steps + 1)?;
             if self.picture[node].is_cut_off {
-                let size = counted(self.args.max_nodes.into(), "configuration");
+                let size = counted(self.max_nodes.into(), "configuration");
                 remark = Some(format!("cut off at {size} (--max-nodes)"));
             }
         }
@@ -99,7 +109,7 @@ impl<'a> Explorer<'a> {
 
     fn place(&mut self, configuration: Configuration, steps: u64) -> Option<NodeIndex> {
         let known = self.places.get(&configuration).copied();
-        if known.is_some() || self.places.len() == self.args.max_nodes as usize {
+        if known.is_some() || self.places.len() == self.max_nodes as usize {
             return known;
         }
         let row = self.rows.branch(&configuration, &RBig::ONE, None, true).row;

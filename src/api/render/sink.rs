@@ -3,10 +3,10 @@
 //! The worker adds whole records under a lock. So whenever the supervisor gives up on it, the report is at a point
 //! where it can be closed validly.
 
-use super::destination::Destination;
-use crate::base::Stop;
-use crate::report::{Out, Report};
-use std::io::{self, Write};
+use super::Medium;
+use crate::api::{Error, ErrorKind, Stop};
+use crate::report::{Form, Out};
+use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
 const BUFFER_SIZE: usize = 64 << 10;
@@ -18,36 +18,33 @@ type Closer = Box<dyn FnOnce(&mut Out, Stop) + Send>;
 #[derive(Debug)]
 pub struct Closed;
 
+impl From<Closed> for Error {
+    fn from(_: Closed) -> Error {
+        Error::plain(ErrorKind::Unwritable, "the report can no longer be written")
+    }
+}
+
 #[derive(Clone)]
 pub struct Output(Arc<Mutex<Sink>>);
 
 pub struct Sink {
     /// `None` once the report has ended, well or badly. A worker that was given up on can then write no more.
-    destination: Option<Destination>,
+    medium: Option<Box<dyn Medium>>,
     buffer: Out,
     closer: Option<Closer>,
     /// How often the worker has been here.
     visits: u64,
-    is_terminal: bool,
-    /// The last thing on the terminal is a progress line, to be wiped before anything else is written.
-    shows_progress: bool,
     /// The first error in writing. It is told once, at the end.
     error: Option<io::Error>,
 }
 
 impl Output {
-    pub fn new(
-        destination: Destination,
-        is_terminal: bool,
-        closer: impl FnOnce(&mut Out, Stop) + Send + 'static,
-    ) -> Output {
+    pub fn new(medium: Box<dyn Medium>, closer: impl FnOnce(&mut Out, Stop) + Send + 'static) -> Output {
         Output(Arc::new(Mutex::new(Sink {
-            destination: Some(destination),
+            medium: Some(medium),
             buffer: Out::default(),
             closer: Some(Box::new(closer)),
             visits: 0,
-            is_terminal,
-            shows_progress: false,
             error: None,
         })))
     }
@@ -88,7 +85,7 @@ impl Output {
     }
 
     /// Starts a report that is written record by record.
-    pub fn open<R: 'static, E: From<Stop> + 'static>(&self, report: Box<dyn Report<R, E>>) -> Document<R, E> {
+    pub fn open<R: 'static, E: From<Stop> + 'static>(&self, report: Box<dyn Form<R, E>>) -> Document<R, E> {
         let report = Arc::new(Mutex::new(report));
         let shared = Arc::clone(&report);
         self.if_cut_short(move |out, stop| lock(&shared).finish(out, stop.into()));
@@ -97,7 +94,7 @@ impl Output {
 }
 
 pub struct Document<R, E> {
-    report: Arc<Mutex<Box<dyn Report<R, E>>>>,
+    report: Arc<Mutex<Box<dyn Form<R, E>>>>,
     output: Output,
 }
 
@@ -123,13 +120,13 @@ impl<R, E> Document<R, E> {
 impl Sink {
     fn append(&mut self, write: impl FnOnce(&mut Out)) -> Result<(), Closed> {
         self.visits += 1;
-        if self.destination.is_some() {
+        if self.medium.is_some() {
             write(&mut self.buffer);
         }
         if self.buffer.bytes().len() >= BUFFER_SIZE {
             self.flush();
         }
-        if self.destination.is_some() { Ok(()) } else { Err(Closed) }
+        if self.medium.is_some() { Ok(()) } else { Err(Closed) }
     }
 
     pub fn visits(&self) -> u64 {
@@ -138,19 +135,14 @@ impl Sink {
 
     /// Writes out what is buffered.
     pub fn flush(&mut self) {
-        if self.is_terminal && !self.buffer.bytes().is_empty() {
-            self.wipe_progress();
+        if self.buffer.bytes().is_empty() {
+            return;
         }
-        let written = self.destination.as_mut().map_or(Ok(()), |destination| destination.write(self.buffer.bytes()));
+        let written = self.medium.as_mut().map_or(Ok(()), |medium| medium.write(self.buffer.bytes()));
         self.buffer.clear();
         if let Err(error) = written {
-            (self.destination, self.error) = (None, Some(error));
+            (self.medium, self.error) = (None, Some(error));
         }
-    }
-
-    /// Whether anyone can still get the report.
-    pub fn is_open(&self) -> bool {
-        self.destination.as_ref().is_some_and(|destination| !destination.is_closed())
     }
 
     /// Ends the report as partial, unless it has its end already.
@@ -160,39 +152,18 @@ impl Sink {
         }
     }
 
-    /// Ends the report. A file is replaced only if it is to be kept.
-    pub fn close(&mut self, keep: bool) -> io::Result<()> {
-        self.wipe_progress();
+    /// Ends the report, and gives the first error in writing it.
+    pub fn close(&mut self) -> io::Result<()> {
         self.flush();
-        match (self.destination.take(), self.error.take()) {
-            (_, Some(error)) => Err(error),
-            (Some(mut destination), None) if keep => destination.commit(),
-            _ => Ok(()),
-        }
+        self.medium = None;
+        self.error.take().map_or(Ok(()), Err)
     }
 
-    /// Writes to standard error, after all that the report has so far.
-    pub fn tell(&mut self, message: &str) {
+    /// The medium, once it has all that the report has so far.
+    pub fn flushed(&mut self) -> Option<&mut Box<dyn Medium>> {
         self.flush();
-        self.wipe_progress();
-        to_stderr(format_args!("{message}\n"));
+        self.medium.as_mut()
     }
-
-    pub fn show_progress(&mut self, line: &str) {
-        to_stderr(format_args!("\r{line}\x1b[K"));
-        self.shows_progress = true;
-    }
-
-    fn wipe_progress(&mut self) {
-        if std::mem::take(&mut self.shows_progress) {
-            to_stderr(format_args!("\r\x1b[K"));
-        }
-    }
-}
-
-/// As `eprint!`, but for the panic: with standard error gone there is nobody left to tell.
-pub fn to_stderr(text: std::fmt::Arguments) {
-    io::stderr().write_all(text.to_string().as_bytes()).unwrap_or_default();
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -1,0 +1,94 @@
+//! Gathering the texts of a program.
+
+use super::{Analysis, Context, Control, Error, Host, Program, Rules};
+use crate::base::{SharedHost, Sources};
+use crate::elaborate::{Request, analyse, load};
+use std::io::Read;
+use std::path::Path;
+
+/// The texts of a program, and how they are to be checked. Cheap to clone.
+///
+/// A declaration in a later text replaces those of the same name in earlier ones, as at a prompt.
+///
+/// ```
+/// let mut loader = mgc::Loader::new();
+/// loader.text("first", "def f(): Int = 1").text("second", "def f(): Int = 2").entry("query", "f() + 1");
+/// let answer = loader.load(&loader.control())?.main()?.run(&mgc::Options::new())?;
+/// assert_eq!(answer.outcomes[0].ending.to_string(), "3");
+/// # Ok::<(), mgc::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    sources: Sources,
+    pub(super) request: Request,
+}
+
+impl Loader {
+    /// The prelude alone, on the [`NativeHost`](super::NativeHost).
+    pub fn new() -> Loader {
+        Loader::default()
+    }
+
+    /// The same on a host of your own, which then has the files, and runs the program too.
+    pub fn on(host: impl Host) -> Loader {
+        Loader { sources: Sources::on(SharedHost::new(host)), request: Request::default() }
+    }
+
+    /// A new control on this loader's host.
+    pub fn control(&self) -> Control {
+        Control::of(self.sources.host().budget())
+    }
+
+    /// Adds a text, which messages call `name`. Its imports are found from the working directory.
+    pub fn text(&mut self, name: &str, text: &str) -> &mut Loader {
+        self.request.files.push(self.sources.add_text(name, text));
+        self
+    }
+
+    /// Reads a file from the host, in place of what was read from the same path before.
+    pub fn file(&mut self, path: impl AsRef<Path>) -> Result<&mut Loader, Error> {
+        let file = self.sources.read_file(path.as_ref()).map_err(Error::of_read)?;
+        self.request.files.retain(|&earlier| self.sources.path(earlier) != Some(path.as_ref()));
+        self.request.files.push(file);
+        Ok(self)
+    }
+
+    /// Reads a text in any of the encodings that a file may have.
+    pub fn stream(&mut self, name: &str, bytes: impl Read) -> Result<&mut Loader, Error> {
+        self.request.files.push(self.sources.read_stream(name, bytes).map_err(Error::of_read)?);
+        Ok(self)
+    }
+
+    /// Makes an expression the entry, in place of `main`.
+    pub fn entry(&mut self, name: &str, expression: &str) -> &mut Loader {
+        self.request.entry = Some(self.sources.add_text(name, expression));
+        self
+    }
+
+    /// Which filter the checker uses.
+    pub fn rules(&mut self, rules: Rules) -> &mut Loader {
+        self.request.rules = rules;
+        self
+    }
+
+    /// Whether to let type errors pass, so that `wrong` can be seen. Only the reducer runs such a program.
+    pub fn unchecked(&mut self, unchecked: bool) -> &mut Loader {
+        self.request.unchecked = unchecked;
+        self
+    }
+
+    /// Reads the imports, and checks it all.
+    pub fn load(&self, control: &Control) -> Result<Program, Error> {
+        let mut sources = self.sources.clone();
+        let loaded = load(&mut sources, &self.request, control.budget());
+        let loaded = loaded.map_err(|error| Error::of_load(&sources, error))?;
+        Ok(Program::new(Context { loaded, sources, loader: self.clone() }))
+    }
+
+    /// All that can be told of the texts, whatever errors they have. It fails only if it is stopped.
+    pub fn analyse(&self, control: &Control) -> Result<Analysis, Error> {
+        let mut sources = self.sources.clone();
+        let analysis = analyse(&mut sources, &self.request, control.budget())?;
+        Ok(Analysis::new(&sources, analysis))
+    }
+}
