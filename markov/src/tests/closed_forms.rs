@@ -170,9 +170,9 @@ fn infinitely_many_exits() {
 fn precision_is_that_of_the_conditioned_answer() {
     let rare = Model::new(At(1, 0), |stage, n| match stage {
         0 => tries(n),
-        _ => call(At(0, 1), |n| if n > 300 { Done(n) } else { Rejected }),
+        _ => call(At(0, 1), |n| if n > 3000 { Done(n) } else { Rejected }),
     });
-    to_places(rare, 6).assert_row_brackets(301, q(1, 3));
+    to_places(rare, 6).assert_row_brackets(3001, q(1, 3));
 }
 
 #[test]
