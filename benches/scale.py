@@ -65,8 +65,8 @@ def grows_with_the_job(name: str) -> bool:
 def runs_in_constant_memory(function: str) -> bool:
     before, after = race([mgc_run(HERE / "scale.mgc", f"{function}({n})") for n in (10**5, 10**7)], runs=1)
     print(f"{function:12} 10^5 {before}   10^7 {after}")
-    # A longer run gets a few huge pages. One word kept for each operation would be 76 MiB.
-    return after.mebibytes <= before.mebibytes + 16
+    # One word kept for each operation would be 76 MiB.
+    return after.mebibytes <= before.mebibytes + 2
 
 
 def program_of(lines: int) -> str:

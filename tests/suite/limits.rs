@@ -4,8 +4,9 @@
 
 use crate::support::{BINARY, Finished, command, finish};
 
-/// Under this cap the default budget is 512 MiB, and the deepest refusal takes about 350.
-const MEMORY_KIB: usize = 3 << 20;
+const MEMORY_KIB: usize = 2 << 20;
+/// Under that cap the default budget is 341 MiB, and the deepest nests take about 370.
+const ROOM_FOR_NESTING: [&str; 2] = ["--max-memory", "448M"];
 const SECONDS: usize = if cfg!(debug_assertions) { 30 } else { 5 };
 const NESTING: usize = 50_000;
 
@@ -16,7 +17,12 @@ fn capped(args: &[&str], program: &str) -> Finished {
 
 #[track_caller]
 fn assert_refused(program: &str, words: &str) {
-    let message = capped(&["run", "-"], program).exits(1).stderr;
+    assert_refused_with(&[], program, words);
+}
+
+#[track_caller]
+fn assert_refused_with(options: &[&str], program: &str, words: &str) {
+    let message = capped(&[&["run", "-"], options].concat(), program).exits(1).stderr;
     assert!(message.contains(words) && message.contains("limit") && message.len() < 5000, "{message:.3000}");
 }
 
@@ -61,7 +67,11 @@ fn nesting_past_its_limit() {
         assert_refused(&format!("main = {}", nest(open, "1", close, depth)), "nesting");
         assert_refused(&format!("main = {}", nest(open, "", "", depth)), "nesting");
     }
-    assert_refused(&format!("main = {}", nest("{ def m(): Int = ", "1", "}", depth)), "nesting");
+    assert_refused_with(
+        &ROOM_FOR_NESTING,
+        &format!("main = {}", nest("{ def m(): Int = ", "1", "}", depth)),
+        "nesting",
+    );
     assert_refused(&format!("main = do {} = 1; 1", nest("Some(", "_", ")", depth)), "nesting");
     for (open, close) in [("List[", "]"), ("Int -> ", ""), ("{ m: abs ", " -> Int }"), ("Int -> Int ! A.m[", "]")] {
         assert_refused(&format!("type T = {}", nest(open, "Int", close, depth)), "nesting");
@@ -75,7 +85,8 @@ fn nesting_just_below_its_limit() {
     for (open, close) in
         [("(", ")"), ("{", "}"), ("-", ""), ("min(1, ", ")"), ("1 + (", ")"), ("if True then ", " else 2")]
     {
-        assert_accepted(&format!("main = {}", nest(open, "1", close, depth)));
+        let program = format!("main = {}", nest(open, "1", close, depth));
+        capped(&[&["run", "-"], &ROOM_FOR_NESTING[..]].concat(), &program).exits(0);
     }
     assert_accepted(&format!("main = {}", nest("match 1 { case _ => ", "1", "}", depth)));
     assert_accepted(&format!("data N {{ case Z  case S(p: N) }} main = {}", nest("S(", "Z", ")", depth)));
