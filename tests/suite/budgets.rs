@@ -1,7 +1,8 @@
-//! Time, memory, Ctrl-C, and output that cannot be written. Each program here would run for ever by itself.
+//! Time, memory, Ctrl-C, and output that cannot be written. No test here depends on the speed of the machine: a job
+//! is endless or grows until it is stopped, and what must be found before a stop is given more time until it is.
 #![cfg(target_os = "linux")]
 
-use crate::support::{BINARY, Finished, command, finish, mgc};
+use crate::support::{BINARY, Finished, command, finish, first_stopped, mgc};
 use dashu::rational::RBig;
 use serde_json::Value as Json;
 use std::fs;
@@ -31,12 +32,22 @@ fn timed_out(command: &str, entry: &str, options: &[&str]) -> Finished {
     mgc(&[&[command, ENDLESS, "-e", entry, "--timeout", "1"], options].concat())
 }
 
+/// The first report with what is `wanted`, of runs that get 0.5, 1, 2… seconds.
+#[track_caller]
+fn given_time(run: impl Fn(&str) -> Json, wanted: impl Fn(&Json) -> bool) -> Json {
+    ["0.5", "1", "2", "4", "8", "16", "32"].into_iter().map(run).find(wanted).expect("no run got far enough")
+}
+
+fn rows(report: &Json) -> &[Json] {
+    report["outcomes"].as_array().unwrap()
+}
+
 fn mass(text: &Json) -> RBig {
     text.as_str().unwrap().parse().unwrap()
 }
 
 fn total_mass(report: &Json) -> RBig {
-    let rows = report["outcomes"].as_array().unwrap().iter().map(|row| &row["probability"]);
+    let rows = rows(report).iter().map(|row| &row["probability"]);
     rows.chain([&report["pending"], &report["diverges"]]).fold(RBig::ZERO, |sum, text| sum + mass(text))
 }
 
@@ -51,15 +62,19 @@ fn a_timeout_ends_every_kind_of_run() {
 #[test]
 fn a_number_that_is_found_but_not_printed_in_time_is_partial() {
     // Working out the decimal digits takes many times as long as the squaring.
-    let entry = "range(1, 26).fold(2, fn(n, _) => n * n)";
-    partial(mgc(&["run", "-e", entry, "--timeout", "3", "--format", "json"]), "timeout");
+    let run = |seconds: &str, size: u32| {
+        let entry = format!("range(0, {}).fold(2, fn(n, _) => n * n)", 20 + size.ilog2());
+        mgc(&["run", "-e", &entry, "--timeout", seconds, "--format", "json"])
+    };
+    let too_long = |seconds: &str| partial(first_stopped(|size| run(seconds, size)), "timeout");
+    assert_eq!(rows(&given_time(too_long, |report| !rows(report).is_empty()))[0]["value"], "...");
 }
 
 #[test]
 fn a_timeout_ends_the_reducer() {
     for command in ["run", "trace", "chain"] {
         partial(timed_out(command, "climb(0)", &["--format", "json", "--steps", "1000000000000"]), "timeout");
-        partial(timed_out(command, "between(1, 1000000000)", &["--format", "json", "--steps", "9"]), "timeout");
+        partial(timed_out(command, "between(1, 1000000000000000)", &["--format", "json", "--steps", "9"]), "timeout");
     }
     let dot = timed_out("graph", "climb(0)", &["--max-nodes", "1000000000"]).exits(3).stdout;
     assert!(dot.contains("partial result") && dot.ends_with("}\n"));
@@ -72,20 +87,37 @@ fn a_budget_ends_verifying_fuzzing_exporting_and_solving() {
     mgc(&["fuzz", "--count", "1000000000000", "--timeout", "0.5"]).exits(0);
     let chain = timed_out("graph", "tries(1)", &["--format", "drn"]).exits(3).stdout;
     assert!(chain.starts_with("// partial result") && !chain.contains("@model"), "{chain:.200}");
-    let grid = ["run", "benches/workloads/grid.mgc", "-e", "grid(500)", "--exact", "--format", "json"];
-    assert_eq!(total_mass(&partial(mgc(&[&grid[..], &["--timeout", "2"]].concat()), "timeout")), RBig::ONE);
+    let grid = |size: u32| {
+        let entry = format!("grid({})", 500 * size);
+        mgc(&["run", "benches/workloads/grid.mgc", "-e", &entry, "--exact", "--timeout", "2", "--format", "json"])
+    };
+    assert_eq!(total_mass(&partial(first_stopped(grid), "timeout")), RBig::ONE);
+}
+
+/// Holds a report on `tries(1)` to the closed form.
+fn bounds_on_tries(report: Json) -> Json {
+    let pending = mass(&report["pending"]);
+    assert_eq!(total_mass(&report), RBig::ONE);
+    for row in rows(&report) {
+        let (low, n) = (mass(&row["probability"]), mass(&row["value"]));
+        let truth = RBig::ONE / &n / (n + RBig::ONE);
+        assert!(low <= truth && truth <= low + &pending, "{row}");
+    }
+    report
+}
+
+/// No rows and a pending mass of 1 are true bounds too.
+fn is_informative(report: &Json) -> bool {
+    rows(report).len() >= 100 && mass(&report["pending"]) < RBig::ONE / RBig::from(100)
 }
 
 #[test]
 fn bounds_are_still_certain() {
-    let report = partial(timed_out("run", "tries(1)", &["--format", "json", "--exact"]), "timeout");
-    let (outcomes, pending) = (report["outcomes"].as_array().unwrap(), mass(&report["pending"]));
-    assert_eq!(total_mass(&report), RBig::ONE);
-    for row in outcomes {
-        let (low, truth) =
-            (mass(&row["probability"]), RBig::ONE / mass(&row["value"]) / (mass(&row["value"]) + RBig::ONE));
-        assert!(low <= truth && truth <= low + &pending, "{row}");
-    }
+    let run = |seconds: &str| {
+        let done = mgc(&["run", ENDLESS, "-e", "tries(1)", "--exact", "--timeout", seconds, "--format", "json"]);
+        bounds_on_tries(partial(done, "timeout"))
+    };
+    given_time(run, is_informative);
 }
 
 #[test]
@@ -134,12 +166,14 @@ fn ctrl_c_keeps_what_was_found() {
 
 #[test]
 fn ctrl_c_keeps_the_bounds_even_if_it_is_sent_twice_at_once() {
-    let mut child = start(&["run", ENDLESS, "-e", "tries(1)", "--exact", "--count", "--format", "json"]);
-    // The note about `--count` shows that the run has begun.
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    shell(&format!("sleep 0.3; kill -INT {0}; sleep 0.01; kill -INT {0}", child.id())).exits(0);
-    let report = finish(child, b"").exits(130).json();
-    assert!(total_mass(&report) == RBig::ONE && mass(&report["pending"]) < RBig::ONE, "{:.500}", report.to_string());
+    let run = |seconds: &str| {
+        let mut child = start(&["run", ENDLESS, "-e", "tries(1)", "--exact", "--count", "--format", "json"]);
+        // The note about `--count` shows that the run has begun.
+        BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        shell(&format!("sleep {seconds}; kill -INT {0}; sleep 0.01; kill -INT {0}", child.id())).exits(0);
+        bounds_on_tries(finish(child, b"").exits(130).json())
+    };
+    given_time(run, is_informative);
 }
 
 #[test]

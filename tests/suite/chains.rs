@@ -1,6 +1,6 @@
 //! Markov chains: the export for Storm, and chains that are large.
 
-use crate::support::{mgc, mgc_with_input};
+use crate::support::{first_stopped, mgc, mgc_with_input};
 use dashu::rational::RBig;
 use serde_json::Value as Json;
 use std::collections::BTreeMap;
@@ -79,7 +79,7 @@ fn run(file: &str, entry: &str, options: &[&str], status: i32) -> Json {
 }
 
 fn mass(text: &Json) -> RBig {
-    text.as_str().map_or(RBig::ZERO, |text| text.parse().unwrap())
+    text.as_str().unwrap().parse().unwrap()
 }
 
 fn chance_of_true(report: &Json) -> RBig {
@@ -110,10 +110,14 @@ fn a_grid_of_ten_thousand_is_solved_exactly() {
 #[test]
 #[ignore = "large"]
 fn a_stop_in_any_phase_leaves_certain_bounds() {
-    let (entry, mut best) = ("if flip(1/2) then walk(2, 2, 4) else walk(250, 250, 500)", RBig::ZERO);
+    let mut best = RBig::ZERO;
     let timeouts = ["0.02", "0.1", "0.3", "1", "3"].map(|seconds| ["--timeout", seconds]);
     for limit in timeouts.into_iter().chain(["40M", "80M", "160M"].map(|size| ["--max-memory", size])) {
-        let report = run("benches/workloads/grid.mgc", entry, &limit, 3);
+        let walks = |size: u32| {
+            let entry = format!("if flip(1/2) then walk(2, 2, 4) else walk({0}, {0}, 2 * {0})", 250 * size);
+            mgc(&["run", "benches/workloads/grid.mgc", "-e", &entry, "--format", "json", limit[0], limit[1]])
+        };
+        let report = first_stopped(walks).exits(3).json();
         let bound = chance_of_true(&report);
         assert!(bound <= one_in(4) && one_in(4) <= &bound + mass(&report["pending"]), "{limit:?}");
         best = best.max(bound);

@@ -13,17 +13,20 @@ fn verify_programs(options: &[&str]) {
     let report = mgc(&[&["verify", "programs", "--format", "json"], options].concat()).exits(0).json();
     let files = files_under("programs", "mgc");
     assert_eq!(report["files"].as_array().unwrap().len(), files.len());
-    files.par_iter().for_each(|file| {
+    let entries = files.par_iter().map(|file| {
         let text = fs::read_to_string(root().join(file)).unwrap();
         let entry = |case: &str| {
             let args = shlex::split(case.lines().next()?).filter(|_| !case.contains("//: exit = 1"))?;
             let is_plain = args[0] != "check" && !args.iter().any(|arg| arg == "--unchecked" || arg == "--rules");
             args.into_iter().skip_while(|arg| arg != "-e").nth(1).filter(|_| is_plain)
         };
-        for entry in text.split("//$ ").skip(1).filter_map(entry).collect::<BTreeSet<_>>() {
-            mgc(&[&["verify", file.to_str().unwrap(), "-e", &entry], options].concat()).exits(0);
+        let entries: BTreeSet<_> = text.split("//$ ").skip(1).filter_map(entry).collect();
+        for entry in &entries {
+            mgc(&[&["verify", file.to_str().unwrap(), "-e", entry], options].concat()).exits(0);
         }
+        entries.len()
     });
+    assert!(entries.sum::<usize>() > 0, "the commands of the programs were not found");
 }
 
 #[test]
@@ -48,7 +51,7 @@ fn verify_ends_by_itself_however_a_run_grows() {
 
 #[test]
 fn verify_reports_what_it_did_in_its_time() {
-    for entry in ["climb(0)", "square(3)", "between(1, 1000000000)"] {
+    for entry in ["climb(0)", "square(3)", "between(1, 1000000000000000)"] {
         let options = ["--steps", "1000000000000", "--timeout", "1", "--format", "json"];
         let report = mgc(&[&["verify", "tests/suite/endless.mgc", "-e", entry], &options[..]].concat()).exits(3).json();
         assert!(report["partial"] == true && report["complete"] == false && report["holds"] != false, "{report}");
@@ -118,6 +121,6 @@ fn the_repaired_rules_hold_on_programs_that_use_every_rule() {
 fn running_out_of_time_is_a_normal_end_of_fuzz_and_of_memory_is_not() {
     let report = mgc(&["fuzz", "--timeout", "1", "--format", "json"]).exits(0).json();
     assert!(report["holds"] == true && report["timed_out"] == true && report.get("partial").is_none(), "{report}");
-    let report = mgc(&["fuzz", "--max-memory", "1M", "--format", "json"]).exits(3).json();
+    let report = mgc(&["fuzz", "--count", "1000000000000", "--max-memory", "1M", "--format", "json"]).exits(3).json();
     assert!(report["partial"] == true && report["stopped"] == "memory", "{report}");
 }

@@ -90,6 +90,11 @@ fn wait(child: &mut Child) -> Option<i32> {
     }
 }
 
+/// The first run that does not end well, of jobs that are 1, 2, 4… in size. So a timeout falls on any machine.
+pub fn first_stopped(job: impl Fn(u32) -> Finished) -> Finished {
+    (0..16).map(|doublings| job(1 << doublings)).find(|done| done.status != Some(0)).expect("no job was stopped")
+}
+
 /// The files under a folder of the repository with this extension, sorted, by their paths from the root.
 pub fn files_under(folder: &str, extension: &str) -> Vec<PathBuf> {
     let (mut files, mut folders) = (Vec::new(), vec![PathBuf::from(folder)]);
