@@ -129,15 +129,16 @@ impl Bounds {
             left -= &units;
             RBig::from_parts(units.into(), whole.clone())
         };
-        let rows =
-            self.outcomes.iter().map(|(exit, mass)| (*exit, claim(mass))).filter(|(_, mass)| !mass.is_zero()).collect();
+        let outcomes =
+            self.outcomes.iter().map(|(exit, mass)| (*exit, claim(mass))).filter(|(_, mass)| !mass.is_zero());
+        let outcomes = outcomes.map(|(exit, mass)| (exit, mass.into())).collect();
         let diverges = claim(&self.diverges);
         let too_small = !self.evidence.is_zero() && self.evidence.magnitude() <= LEAST_EVIDENCE;
         let evidence =
             if too_small { Dyadic::power_of_two(LEAST_EVIDENCE) } else { self.evidence.clone() }.to_rational();
         let end = if left.is_zero() && evidence.is_zero() { End::Complete } else { End::Precision };
         Solution {
-            rows,
+            outcomes,
             diverges,
             pending: RBig::from_parts(left.into(), whole),
             evidence,

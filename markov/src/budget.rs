@@ -10,15 +10,20 @@ use std::time::Duration;
 /// Why a computation was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
+    /// Its time was up.
     Timeout,
+    /// It needed too much memory.
     Memory,
+    /// Its caller asked it to.
     Interrupted,
 }
 
 /// Why a computation cannot go on: its budget, or an error of its own.
 #[derive(Clone, Debug)]
 pub enum Halt<E> {
+    /// The budget ended.
     Stopped(Stop),
+    /// The computation failed.
     Error(E),
 }
 
@@ -57,17 +62,21 @@ thread_local! {
 /// Counters that a computation updates now and then, for a progress line.
 #[derive(Debug, Default)]
 pub struct Progress {
+    /// The nodes or states found so far.
     pub configurations: AtomicU64,
+    /// The distinct ends found so far.
     pub results: AtomicU64,
     /// The bits of the settled mass as an `f64`, so that the default means "all is pending".
     settled: AtomicU64,
 }
 
 impl Progress {
+    /// Tells how much mass is still open.
     pub fn set_pending(&self, mass: f64) {
         self.settled.store((1.0 - mass).to_bits(), Relaxed);
     }
 
+    /// The mass that is still open, which is 1 at first.
     pub fn pending(&self) -> f64 {
         1.0 - f64::from_bits(self.settled.load(Relaxed))
     }

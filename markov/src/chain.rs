@@ -15,6 +15,7 @@ pub struct NodeId(pub u32);
 pub struct SummaryId(pub u32);
 
 impl NodeId {
+    /// Nodes are numbered from 0, in the order of their making.
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -22,6 +23,7 @@ impl NodeId {
 }
 
 impl SummaryId {
+    /// Summaries are numbered from 0, in the order of their making.
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -32,6 +34,7 @@ impl SummaryId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct WeightsId(pub u32);
 
+/// What a node does with a run that gets to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     /// Not expanded yet: mass that gets here is pending.
@@ -48,13 +51,16 @@ pub enum Node {
     Call(SummaryId),
 }
 
+/// The nodes of one call, seen from outside.
 #[derive(Clone, Debug)]
 pub struct Summary {
+    /// Where a run of it starts.
     pub entry: NodeId,
     /// In the order they were found. Each is reached with positive probability.
     pub exits: Vec<NodeId>,
 }
 
+/// As much of a chain as has been unfolded. It only grows.
 #[derive(Clone, Debug)]
 pub struct Chain {
     nodes: Vec<Node>,
@@ -71,6 +77,7 @@ pub trait Unfold {
     /// What may go wrong in an expansion, and ends the whole run.
     type Error;
 
+    /// What has been unfolded so far.
     fn chain(&self) -> &Chain;
 
     /// Gives an `Unexplored` node its kind and its successors, or a `Call` node a successor for each exit that its
@@ -102,6 +109,7 @@ impl Default for Chain {
 }
 
 impl Chain {
+    /// The first summary, which is the whole run.
     pub const ROOT: SummaryId = SummaryId(0);
 
     /// A chain with no summary yet.
@@ -110,11 +118,13 @@ impl Chain {
         Chain { nodes: vec![], owners: vec![], successors: vec![], edges, summaries: vec![], weights: vec![] }
     }
 
+    /// The nodes of all summaries.
     #[inline]
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
 
+    /// The root counts too.
     #[inline]
     pub fn summary_count(&self) -> usize {
         self.summaries.len()
@@ -126,20 +136,24 @@ impl Chain {
         self.edges.capacity()
     }
 
+    /// How many distributions have been added.
     #[inline]
     pub fn weights_count(&self) -> usize {
         self.weights.len()
     }
 
+    /// In the order of their making.
     pub fn nodes(&self) -> impl Iterator<Item = (NodeId, Node)> {
         self.nodes.iter().zip(0..).map(|(node, id)| (NodeId(id), *node))
     }
 
+    /// The kind of a node.
     #[inline]
     pub fn node(&self, id: NodeId) -> Node {
         self.nodes[id.0 as usize]
     }
 
+    /// The summary that a node belongs to.
     #[inline]
     pub fn owner(&self, id: NodeId) -> SummaryId {
         self.owners[id.0 as usize]
@@ -151,6 +165,7 @@ impl Chain {
         self.owners.get(nodes).is_some_and(|owners| owners.iter().fold(true, |all, other| all & (*other == owner)))
     }
 
+    /// In the order of the weights of a choice, or of the exits of a callee.
     #[inline(always)]
     pub fn successors(&self, id: NodeId) -> &[NodeId] {
         self.edges.get(self.successors[id.index()])
@@ -162,6 +177,7 @@ impl Chain {
         self.successors[exit.index()].number() as usize
     }
 
+    /// Its entry, and its exits so far.
     #[inline]
     pub fn summary(&self, id: SummaryId) -> &Summary {
         &self.summaries[id.0 as usize]
@@ -173,6 +189,7 @@ impl Chain {
         &self.weights[id.0 as usize]
     }
 
+    /// Adds a distribution for choices: positive weights that sum to 1.
     pub fn add_weights(&mut self, weights: Vec<RBig>) -> WeightsId {
         self.weights.push(weights);
         WeightsId(self.weights.len() as u32 - 1)
@@ -187,6 +204,7 @@ impl Chain {
         id
     }
 
+    /// Adds a node with no successors. An `Exit` becomes its owner's last.
     #[inline]
     pub fn add_node(&mut self, owner: SummaryId, node: Node) -> NodeId {
         let id = NodeId(self.nodes.len() as u32);

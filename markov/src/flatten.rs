@@ -13,18 +13,24 @@ use rustc_hash::FxHashMap;
 /// A discrete-time Markov chain that starts in state 0.
 #[derive(Default)]
 pub struct Dtmc {
+    /// By state.
     pub kinds: Vec<StateKind>,
     /// For each state its successors, in order and each once, with their places in `weights`.
     transitions: Matrix<u32>,
+    /// The distinct probabilities of transitions.
     pub weights: Vec<RBig>,
 }
 
 /// Only a running state is ever left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StateKind {
+    /// The run goes on.
     Running,
+    /// By its place among the exits that [`flatten`] gives.
     Outcome(usize),
+    /// The run was rejected.
     Rejected,
+    /// The run is proven to have no end.
     Diverges,
 }
 
@@ -35,12 +41,14 @@ impl Dtmc {
     }
 }
 
+/// Why a chain has no plain form.
 #[derive(Debug)]
 pub enum Unflattenable<E> {
     /// A call can come to wait for itself, so there is no bound on the stack.
     Recursive,
     /// There are more states than the limit, if there is any end to them.
     TooLarge,
+    /// The budget ended, or the model failed.
     Halted(Halt<E>),
 }
 

@@ -1,7 +1,67 @@
 //! The distribution of a recursive Markov chain: exact where the chain is finite, and certain bounds where it is not.
 //!
-//! `explore` unfolds the chain. `flow` pushes mass through a closed chain in an `exact` or a `rounded` arithmetic, and
-//! `refine` does so for larger and larger parts. `docs/solver.md` tells why the answers are certain.
+//! A *model* implements [`Unfold`]: it owns a [`Chain`], and tells what a node is when the solver asks. A node may
+//! choose between successors, or call a [`Summary`] that all its callers share, so the stack needs no bound. [`solve`]
+//! gives the probability of each way in which a run can end, conditioned on its not being rejected.
+//!
+//! A die from a coin: flip three times, and start again on 6 or 7.
+//!
+//! ```
+//! use dashu::rational::RBig;
+//! use mgc_markov::{Budget, Chain, End, Goal, Halt, Node, NodeId, Tuning, Unfold, solve};
+//!
+//! struct Die {
+//!     chain: Chain,
+//!     /// For each node, the flips so far as binary digits after a 1.
+//!     flips: Vec<u8>,
+//! }
+//!
+//! impl Unfold for Die {
+//!     type Error = std::convert::Infallible;
+//!
+//!     fn chain(&self) -> &Chain {
+//!         &self.chain
+//!     }
+//!
+//!     fn expand(&mut self, node: NodeId) -> Result<(), Halt<Self::Error>> {
+//!         let successors = [0, 1].map(|flip| match 2 * self.flips[node.index()] + flip {
+//!             0b1110.. => self.chain.summary(Chain::ROOT).entry,
+//!             flips => {
+//!                 self.flips.push(flips);
+//!                 self.chain.add_node(Chain::ROOT, if flips < 0b1000 { Node::Unexplored } else { Node::Exit })
+//!             }
+//!         });
+//!         let fair = self.chain.add_weights(vec![RBig::ONE / RBig::from(2); 2]);
+//!         self.chain.set_node(node, Node::Choice(fair));
+//!         self.chain.add_successors(node, &successors);
+//!         Ok(())
+//!     }
+//!
+//!     fn is_rejection(&self, _: NodeId) -> bool {
+//!         false
+//!     }
+//!
+//!     fn work(&self) -> u64 {
+//!         self.flips.len() as u64
+//!     }
+//! }
+//!
+//! let mut die = Die { chain: Chain::default(), flips: vec![1] };
+//! die.chain.add_summary(Node::Unexplored);
+//! let Ok(solution) = solve(&mut die, &Goal::Exact, &Tuning::default(), &Budget::default());
+//! assert_eq!((solution.end, solution.outcomes.len()), (End::Complete, 6));
+//! assert!(solution.outcomes.iter().all(|(_, probability)| probability.to_string() == "1/6"));
+//! ```
+//!
+//! A [`Budget`] ends a long run, which then gives bounds. The clock and the threads are those of its [`Platform`], and no
+//! thread outlives a call. [`Stoppable`] is the arithmetic that lets a budget end an operation on huge numbers, and
+//! [`flatten`] writes a chain out for other tools.
+//!
+//! Inside, `explore` unfolds the chain. `flow` pushes mass through a closed chain in an `exact` or a `rounded` arithmetic,
+//! and `refine` does so for larger and larger parts. mgc's `docs/solver.md` tells why the answers are certain.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
 mod bounds;
 mod budget;
@@ -17,6 +77,7 @@ mod meter;
 mod ordering;
 mod plan;
 mod platform;
+mod probability;
 mod refine;
 mod rounded;
 mod salvage;
@@ -34,7 +95,8 @@ pub use edges::is_in_order;
 pub use flatten::{Dtmc, StateKind, Unflattenable, flatten};
 pub use huge::Stoppable;
 pub use platform::{Platform, System};
-pub use salvage::MOST_ROWS;
+pub use probability::Probability;
+pub use salvage::MOST_OUTCOMES;
 pub use solution::{End, Solution};
 pub use tuning::Tuning;
 
@@ -53,7 +115,9 @@ pub enum Goal {
     /// Exact if the graph closes within a fixed size, and else at a pending mass of 1e-9.
     #[default]
     Default,
+    /// When the chain has closed. An irrational answer is bounded to 1e-40.
     Exact,
+    /// At this pending mass. Zero means [`Goal::Exact`].
     Precision(RBig),
 }
 
@@ -63,6 +127,9 @@ const EXACT_PLACES: usize = 40;
 
 const UNBOUNDED: Reach = Reach { effort: u64::MAX, may_expand: true };
 
+/// The distribution over the exits of the model's root, whose summary must be there already.
+///
+/// Only the model's own error is one: when the budget ends, the answer is the best bounds that are in reach.
 pub fn solve<M: Unfold>(model: &mut M, goal: &Goal, tuning: &Tuning, budget: &Budget) -> Result<Solution, M::Error> {
     match goal {
         Goal::Default => {

@@ -15,8 +15,8 @@ const WHOLE_TIME: Duration = Duration::from_millis(200);
 const PART_TIME: Duration = Duration::from_millis(120);
 const EXACT_TIME: Duration = Duration::from_millis(40);
 
-/// More outcomes than this could not be printed in time.
-pub const MOST_ROWS: usize = 20_000;
+/// After a stop, an answer has at most so many outcomes: more could not be printed in time.
+pub const MOST_OUTCOMES: usize = 20_000;
 
 /// When memory has run out, the part may grow to so many nodes, or to a small share of the chain.
 const SMALL_PART: u64 = 20_000;
@@ -31,10 +31,10 @@ impl<M: Unfold> Search<'_, M> {
             self.approximation = self.bound_part(stop);
         }
         let bounded = [self.bounds, self.refiner.bounds].into_iter().flatten().map(|mut bounds| {
-            bounds.keep_heaviest(MOST_ROWS);
+            bounds.keep_heaviest(MOST_OUTCOMES);
             bounds.solution()
         });
-        let short = self.approximation.into_iter().filter(|solution| solution.rows.len() <= MOST_ROWS);
+        let short = self.approximation.into_iter().filter(|solution| solution.outcomes.len() <= MOST_OUTCOMES);
         let best = short.chain(bounded).min_by(|a, b| a.pending.cmp(&b.pending));
         best.map_or(Solution::unknown(stop), |best| Solution { end: End::Stopped(stop), ..best })
     }

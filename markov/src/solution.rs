@@ -6,21 +6,26 @@ use crate::exact::{Exact, Fraction};
 use crate::flow::{Shape, flow};
 use crate::meter::{Abort, Meter};
 use crate::plan::Plan;
+use crate::probability::Probability;
 use crate::system::Arithmetic;
 use crate::tuning::Tuning;
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
 
-/// Conditioned probabilities in lowest terms. The rows, `diverges` and `pending` sum to 1, unless all is rejected.
+/// Conditioned probabilities in lowest terms. The outcomes, `diverges` and `pending` sum to 1, unless all is rejected.
 #[derive(Clone, Debug)]
 pub struct Solution {
     /// For each representative exit of the root, a positive lower bound that is short by at most `pending`.
-    pub rows: Vec<(NodeId, RBig)>,
+    pub outcomes: Vec<(NodeId, Probability)>,
+    /// A lower bound on the probability that a run has no end.
     pub diverges: RBig,
+    /// What the lower bounds leave open.
     pub pending: RBig,
-    /// An upper bound while any mass is pending.
+    /// The probability that a run is not rejected; an upper bound while any mass is pending.
     pub evidence: RBig,
+    /// Whether the chain has no cycle and no divergence; `None` if that is not known.
     pub finitary: Option<bool>,
+    /// Why the solver stopped.
     pub end: End,
 }
 
@@ -33,10 +38,12 @@ pub enum End {
     Precision,
     /// The bounds are certain, but none as close as the precision asks could be certified.
     Imprecise,
+    /// The budget ended.
     Stopped(Stop),
 }
 
 impl Solution {
+    /// Whether every run is rejected, so that there is no distribution.
     pub fn all_rejected(&self) -> bool {
         self.evidence.is_zero()
     }
@@ -44,7 +51,7 @@ impl Solution {
     /// What is certain of any program.
     pub(super) fn unknown(stop: Stop) -> Solution {
         let (diverges, pending, evidence) = (RBig::ZERO, RBig::ONE, RBig::ONE);
-        Solution { rows: Vec::new(), diverges, pending, evidence, finitary: None, end: End::Stopped(stop) }
+        Solution { outcomes: Vec::new(), diverges, pending, evidence, finitary: None, end: End::Stopped(stop) }
     }
 }
 
@@ -147,13 +154,15 @@ impl<'a> Problem<'a> {
         drop(masses);
         let surviving = exact.complement(&rejected)?;
         let evidence = exact.reduce(&surviving)?;
-        let mut condition = |mass: &Fraction| {
-            if Exact::is_zero(mass) || evidence.is_one() { exact.reduce(mass) } else { exact.ratio(mass, &surviving) }
+        let probability = |(exit, mass): (&NodeId, Fraction)| {
+            let is_kept = Exact::is_zero(&mass) || evidence.is_one();
+            Ok((*exit, if is_kept { exact.probability(&mass)? } else { exact.ratio(&mass, &surviving)?.into() }))
         };
-        let rows = self.exits.outcomes.iter().zip(outcomes).map(|(exit, mass)| Ok((*exit, condition(&mass)?)));
-        let rows = rows.collect::<Result<_, Abort>>()?;
+        let outcomes = self.exits.outcomes.iter().zip(outcomes).map(probability).collect::<Result<_, Abort>>()?;
+        let mut condition =
+            |mass: &Fraction| if Exact::is_zero(mass) { Ok(RBig::ZERO) } else { exact.ratio(mass, &surviving) };
         let (diverges, pending) = (condition(&diverges)?, condition(&pending)?);
         let end = if self.exits.is_partial() { End::Precision } else { End::Complete };
-        Ok(Solution { rows, diverges, pending, evidence, finitary: self.exits.finitary(shape), end })
+        Ok(Solution { outcomes, diverges, pending, evidence, finitary: self.exits.finitary(shape), end })
     }
 }

@@ -1,7 +1,7 @@
 //! What a run answers.
 
 use super::{Context, Options, Status, Value};
-use crate::calculus::rationals::to_big_rational;
+use crate::calculus::rationals::{probability_to_big_rational, to_big_rational};
 use crate::calculus::{self, DeclId, MonadKind};
 use crate::engine::{self, Results};
 use num_rational::BigRational;
@@ -126,7 +126,7 @@ impl Answer {
                 masses = [&dist.diverges, &dist.pending, &dist.evidence].map(to_big_rational);
                 dist.rows
                     .into_iter()
-                    .map(|(row, mass)| Outcome::new(row, Some(to_big_rational(&mass)), context))
+                    .map(|(row, mass)| Outcome::new(row, Some(probability_to_big_rational(&mass)), context))
                     .collect()
             }
             Results::AllRejected => unreachable!("that is an error"),

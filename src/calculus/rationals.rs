@@ -1,7 +1,8 @@
 //! Between the numbers of the engine (dashu) and those of the monads and the library's interface (num).
 
 use dashu::base::{Sign, UnsignedAbs};
-use dashu::{integer::IBig, integer::UBig, rational::RBig};
+use dashu::{integer::IBig, integer::UBig, rational::RBig, rational::Relaxed};
+use mgc_markov::Probability;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
@@ -17,6 +18,14 @@ pub fn from_big_int(int: &BigInt) -> IBig {
 }
 
 pub fn to_big_rational(number: &RBig) -> BigRational {
+    in_the_same_terms(number.as_relaxed())
+}
+
+pub fn probability_to_big_rational(probability: &Probability) -> BigRational {
+    in_the_same_terms(probability.as_relaxed())
+}
+
+fn in_the_same_terms(number: &Relaxed) -> BigRational {
     BigRational::new_raw(to_big_int(number.numerator()), to_big_int(number.denominator().as_ibig()))
 }
 

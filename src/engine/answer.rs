@@ -3,6 +3,7 @@
 use crate::base::Stop;
 use crate::calculus::Outcome;
 use dashu::rational::RBig;
+use mgc_markov::Probability;
 use std::ops::ControlFlow;
 
 /// Hears of a run while it goes on. A `Break` ends the run, as [`End::Abandoned`].
@@ -91,7 +92,7 @@ pub struct Listing {
 #[derive(Clone, Debug)]
 pub struct Distribution {
     /// In natural order. Each probability is a lower bound, short by at most `pending`.
-    pub rows: Vec<(Outcome, RBig)>,
+    pub rows: Vec<(Outcome, Probability)>,
     pub diverges: RBig,
     pub pending: RBig,
     /// An upper bound while any mass is pending.

@@ -7,14 +7,14 @@ use crate::calculus::{Outcome, RunError, sort_outcomes};
 use crate::machine::Machine;
 use dashu::base::BitTest;
 use dashu::integer::{IBig, UBig};
-use dashu::rational::RBig;
-use mgc_markov::{MOST_ROWS, NodeId, Solution, Unfold};
+use dashu::rational::{RBig, Relaxed};
+use mgc_markov::{MOST_OUTCOMES, NodeId, Solution, Unfold};
 
 const ABRIDGED_BITS: usize = 96;
 
 pub fn run(machine: Machine, options: &DistOptions, tuning: &Tuning, budget: &Budget) -> Result<Answer, Box<RunError>> {
     solve_chain(
-        &mut Unfolding::new(machine, options.final_state, &tuning.unfolding, budget),
+        &mut Unfolding::new(machine, options.final_state, tuning, budget),
         &options.goal,
         &tuning.solver,
         budget,
@@ -35,9 +35,9 @@ pub fn solve_chain<U: Unfold<Error = Box<RunError>>>(
     if solution.all_rejected() {
         return Ok(Answer { results: Results::AllRejected, end, finitary });
     }
-    let Solution { rows, diverges, pending, evidence, .. } = solution;
+    let Solution { outcomes, diverges, pending, evidence, .. } = solution;
     let mut rows: Vec<_> =
-        rows.into_iter().map(|(exit, probability)| (outcome(unfolding, exit), probability)).collect();
+        outcomes.into_iter().map(|(exit, probability)| (outcome(unfolding, exit), probability)).collect();
     sort_outcomes(&mut rows, |(outcome, _)| outcome);
     Ok(Answer { results: Results::Dist(Distribution { rows, diverges, pending, evidence }), end, finitary })
 }
@@ -45,23 +45,23 @@ pub fn solve_chain<U: Unfold<Error = Box<RunError>>>(
 impl Distribution {
     /// Certain bounds that can be printed in a moment: the heaviest rows, rounded down.
     pub fn abridged(&self) -> Distribution {
-        let magnitude = |mass: &RBig| mass.numerator().bit_len() as isize - mass.denominator().bit_len() as isize;
+        let magnitude = |mass: &Relaxed| mass.numerator().bit_len() as isize - mass.denominator().bit_len() as isize;
         let mut kept: Vec<usize> = (0..self.rows.len()).collect();
-        if kept.len() > MOST_ROWS {
-            kept.select_nth_unstable_by_key(MOST_ROWS, |row| (-magnitude(&self.rows[*row].1), *row));
-            kept.truncate(MOST_ROWS);
+        if kept.len() > MOST_OUTCOMES {
+            kept.select_nth_unstable_by_key(MOST_OUTCOMES, |row| (-magnitude(self.rows[*row].1.as_relaxed()), *row));
+            kept.truncate(MOST_OUTCOMES);
             kept.sort_unstable();
         }
         let whole = UBig::ONE << ABRIDGED_BITS;
         let mut left = IBig::from(whole.clone());
-        let mut claim = |mass: &RBig| {
+        let mut claim = |mass: &Relaxed| {
             let units = (mass.numerator() << ABRIDGED_BITS) / mass.denominator();
             left -= &units;
             RBig::from_parts(units, whole.clone())
         };
-        let rows = kept.into_iter().map(|row| (self.rows[row].0.clone(), claim(&self.rows[row].1)));
-        let rows = rows.filter(|(_, mass)| !mass.is_zero()).collect();
-        let diverges = claim(&self.diverges);
+        let rows = kept.into_iter().map(|row| (self.rows[row].0.clone(), claim(self.rows[row].1.as_relaxed())));
+        let rows = rows.filter(|(_, mass)| !mass.is_zero()).map(|(outcome, mass)| (outcome, mass.into())).collect();
+        let diverges = claim(self.diverges.as_relaxed());
         Distribution { rows, diverges, pending: RBig::from_parts(left, whole), evidence: self.evidence.clone() }
     }
 }
@@ -74,13 +74,16 @@ mod tests {
     #[test]
     fn an_abridged_distribution_keeps_its_heaviest_rows_and_leaves_the_rest_pending() {
         let outcome = Outcome { ending: Ending::Wrong, store: Vec::new(), output: Vec::new() };
-        let (third, light) = (RBig::ONE / RBig::from(3), 2 * MOST_ROWS);
-        let mut rows = vec![(outcome.clone(), &third / RBig::from(light)); light];
-        rows.push((outcome, third.clone()));
+        let (third, light) = (RBig::ONE / RBig::from(3), 2 * MOST_OUTCOMES);
+        let mut rows = vec![(outcome.clone(), (&third / RBig::from(light)).into()); light];
+        rows.push((outcome, third.clone().into()));
         let short = Distribution { rows, diverges: third.clone(), pending: RBig::ZERO, evidence: RBig::ONE }.abridged();
-        assert_eq!(short.rows.len(), MOST_ROWS);
-        assert_eq!(short.rows.iter().fold(&short.diverges + &short.pending, |sum, row| sum + &row.1), RBig::ONE);
-        for bound in [&short.diverges, &short.rows[MOST_ROWS - 1].1] {
+        assert_eq!(short.rows.len(), MOST_OUTCOMES);
+        assert_eq!(
+            short.rows.iter().fold(&short.diverges + &short.pending, |sum, row| sum + row.1.to_rational()),
+            RBig::ONE
+        );
+        for bound in [&short.diverges, &short.rows[MOST_OUTCOMES - 1].1.to_rational()] {
             assert!(*bound < third && (&third - bound).to_f64_fast() < 1e-20);
         }
     }

@@ -18,7 +18,7 @@ fn unfolded(text: &str, entry: &str) -> (Chain, Vec<(Outcome, RBig)>) {
         distribution::solve_chain(&mut unfolding, &Goal::Exact, &Default::default(), &budget, Unfolding::outcome)
             .unwrap();
     let Results::Dist(Distribution { rows, .. }) = answer.results else { panic!("every run is rejected") };
-    (unfolding.chain().clone(), rows)
+    (unfolding.chain().clone(), rows.into_iter().map(|(outcome, mass)| (outcome, mass.to_rational())).collect())
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use dashu::base::{BitTest, DivRem, Gcd, UnsignedAbs};
 use dashu::integer::{IBig, UBig};
-use dashu::rational::RBig;
+use dashu::rational::{RBig, Relaxed};
 
 const SIGNIFICANT: usize = 6;
 /// A numerator or denominator with more digits is shortened in text.
@@ -12,7 +12,8 @@ const KEPT_DIGITS: usize = 6;
 /// A rational with its digits worked out, which for a long one is the slow part of writing it.
 #[derive(Clone, Debug)]
 pub struct Fraction {
-    pub value: RBig,
+    /// In lowest terms.
+    pub value: Relaxed,
     /// `0`, `1`, `3/8`.
     pub exact: String,
     pub approx: f64,
@@ -20,6 +21,12 @@ pub struct Fraction {
 
 impl From<RBig> for Fraction {
     fn from(value: RBig) -> Fraction {
+        value.relax().into()
+    }
+}
+
+impl From<Relaxed> for Fraction {
+    fn from(value: Relaxed) -> Fraction {
         Fraction { exact: value.to_string(), approx: value.to_f64().value(), value }
     }
 }
@@ -45,7 +52,7 @@ impl Fraction {
     /// `7`, `35/6 ≈ 5.83333`, `7/2 = 3.5`, or only the decimal of a long fraction.
     pub fn with_decimal(&self) -> String {
         let (decimal, is_exact) = rounded(&self.value, Rounding::Nearest);
-        match (self.is_long(), self.value.is_int()) {
+        match (self.is_long(), self.value.denominator().is_one()) {
             (true, _) => format!("≈ {decimal}"),
             (false, true) => self.exact.clone(),
             (false, false) => format!("{} {} {decimal}", self.exact, if is_exact { '=' } else { '≈' }),
@@ -79,15 +86,15 @@ enum Rounding {
 }
 
 /// To six significant digits, at any size. A probability that is not 1 never shows as 1.
-pub fn decimal(number: &RBig) -> String {
+pub fn decimal(number: &Relaxed) -> String {
     match rounded(number, Rounding::Nearest) {
-        (text, false) if text == "1" && *number < RBig::ONE => "0.999999".into(),
+        (text, false) if text == "1" && *number < Relaxed::ONE => "0.999999".into(),
         (text, _) => text,
     }
 }
 
 /// The decimal, and whether it is the number exactly.
-fn rounded(number: &RBig, rounding: Rounding) -> (String, bool) {
+fn rounded(number: &Relaxed, rounding: Rounding) -> (String, bool) {
     if number.is_zero() {
         return ("0".into(), true);
     }
@@ -106,7 +113,7 @@ fn rounded(number: &RBig, rounding: Rounding) -> (String, bool) {
         };
         let digits = (quotient + u8::from(carry)).to_string();
         if digits.len() <= SIGNIFICANT {
-            let sign = if *number < RBig::ZERO { "-" } else { "" };
+            let sign = if *number < Relaxed::ZERO { "-" } else { "" };
             return (format!("{sign}{}", place_point(&digits, exponent)), remainder.is_zero());
         }
         exponent += 1;
@@ -142,7 +149,7 @@ pub struct Moments {
 
 impl Moments {
     /// Of numbers with their weights, given that one of them is the outcome. `None` if there are none.
-    pub fn of<'a>(weighted: impl Iterator<Item = (&'a RBig, &'a RBig)>) -> Option<Moments> {
+    pub fn of<'a>(weighted: impl Iterator<Item = (&'a RBig, &'a Relaxed)>) -> Option<Moments> {
         let mut sums = [Sum::new(), Sum::new(), Sum::new()];
         for (number, weight) in weighted {
             let (mut above, mut below) = (weight.numerator().clone(), weight.denominator().clone());
@@ -220,7 +227,8 @@ mod tests {
     #[test]
     fn moments_of_a_die_and_of_a_part_of_a_distribution() {
         let moments = |rows: &[(&str, &str)]| {
-            let rows: Vec<_> = rows.iter().map(|(x, p)| (fraction(x).value, fraction(p).value)).collect();
+            let rows: Vec<_> =
+                rows.iter().map(|(x, p)| (fraction(x).value.canonicalize(), fraction(p).value)).collect();
             Moments::of(rows.iter().map(|(x, p)| (x, p))).map(|m| (m.mean.with_decimal(), m.variance.with_decimal()))
         };
         let die = ["1", "2", "3", "4", "5", "6"].map(|face| (face, "1/6"));

@@ -123,9 +123,9 @@ fn seen_in(answer: Answer) -> Seen {
     match answer.results {
         Results::Single { outcome, .. } => Seen::Sequence(Vec::from_iter(outcome)),
         Results::List(listing) => Seen::Sequence(listing.outcomes),
-        Results::Dist(dist) => {
-            Seen::Weights(dist.rows.into_iter().map(|(outcome, weight)| (outcome, weight * &dist.evidence)).collect())
-        }
+        Results::Dist(dist) => Seen::Weights(
+            dist.rows.into_iter().map(|(outcome, weight)| (outcome, weight.to_rational() * &dist.evidence)).collect(),
+        ),
         Results::AllRejected => Seen::Weights(FxHashMap::default()),
     }
 }

@@ -13,9 +13,10 @@ use super::meter::{Abort, Meter, words};
 use super::system::{Arithmetic, System};
 use crate::budget::Stop;
 use crate::chain::NodeId;
+use crate::probability::Probability;
 use dashu::base::UnsignedAbs;
 use dashu::integer::{UBig, Word};
-use dashu::rational::{RBig, Relaxed};
+use dashu::rational::RBig;
 use denominator::{Bases, Denominator};
 
 pub use denominator::MOST_BASES;
@@ -68,14 +69,24 @@ impl<'a> Exact<'a> {
     }
 
     /// The fraction in lowest terms. Dividing by the few factors of the denominator is far cheaper than a gcd.
-    pub fn reduce(&mut self, fraction: &Fraction) -> Result<RBig, Abort> {
+    pub fn probability(&mut self, fraction: &Fraction) -> Result<Probability, Abort> {
         if fraction.numerator.is_empty() {
-            return Ok(RBig::ZERO);
+            return Ok(RBig::ZERO.into());
         }
         let (mut numerator, mut denominator) = (fraction.numerator(), fraction.denominator.clone());
         let coprime = self.bases.cancel(&mut numerator, &mut denominator, &self.meter)?;
         let denominator = self.value(&denominator)?;
-        if coprime { Ok(from_coprime(numerator, denominator)) } else { self.lowest_terms(&numerator, &denominator) }
+        Ok(if coprime {
+            Probability::from_coprime(numerator, denominator)
+        } else {
+            self.lowest_terms(&numerator, &denominator)?.into()
+        })
+    }
+
+    /// The same by a gcd, for a number that is computed with.
+    pub fn reduce(&mut self, fraction: &Fraction) -> Result<RBig, Abort> {
+        let denominator = self.value(&fraction.denominator)?;
+        self.lowest_terms(&fraction.numerator(), &denominator)
     }
 
     /// `a / b` in lowest terms, for a `b` that is not zero.
@@ -236,13 +247,4 @@ fn multiply_into(sum: &mut Vec<Word>, a: &[Word], b: &[Word], meter: &Meter) -> 
 fn multiply_long_into(sum: &mut Vec<Word>, a: &[Word], b: &[Word], meter: &Meter) -> Result<(), Abort> {
     limbs::add_product(sum, meter.product(&UBig::from_words(a), &UBig::from_words(b))?.as_words(), &[1]);
     Ok(())
-}
-
-/// Every constructor of `RBig` takes a gcd, which is quadratic: on long rows it costs more than solving the chain.
-fn from_coprime(numerator: UBig, denominator: UBig) -> RBig {
-    let relaxed = Relaxed::from_parts(numerator.into(), denominator);
-    debug_assert_eq!(relaxed.clone().canonicalize().denominator(), relaxed.denominator());
-    // SAFETY: both types are `repr(transparent)` over the same pair of integers, as `RBig::as_relaxed` relies on.
-    // All that `RBig` asks more is that the two are coprime.
-    unsafe { std::mem::transmute::<Relaxed, RBig>(relaxed) }
 }

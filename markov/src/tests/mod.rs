@@ -14,25 +14,25 @@ fn q(numerator: i64, denominator: u64) -> RBig {
     RBig::from_parts(numerator.into(), denominator.into())
 }
 
-/// A solution with its rows by value.
+/// A solution with its outcomes by value.
 struct Solved {
-    rows: BTreeMap<i64, RBig>,
+    outcomes: BTreeMap<i64, RBig>,
     solution: Solution,
 }
 
 impl Solved {
     fn new(model: &Model, solution: Solution) -> Solved {
-        let rows: BTreeMap<_, _> =
-            solution.rows.iter().map(|(exit, mass)| (model.value(*exit), mass.clone())).collect();
-        assert_eq!(rows.len(), solution.rows.len());
-        assert!(rows.values().all(|mass| *mass > RBig::ZERO));
-        let total = rows.values().fold(&solution.diverges + &solution.pending, |total, mass| total + mass);
+        let outcomes: BTreeMap<_, _> =
+            solution.outcomes.iter().map(|(exit, mass)| (model.value(*exit), mass.to_rational())).collect();
+        assert_eq!(outcomes.len(), solution.outcomes.len());
+        assert!(outcomes.values().all(|mass| *mass > RBig::ZERO));
+        let total = outcomes.values().fold(&solution.diverges + &solution.pending, |total, mass| total + mass);
         assert_eq!(total, if solution.all_rejected() { RBig::ZERO } else { RBig::ONE });
-        Solved { rows, solution }
+        Solved { outcomes, solution }
     }
 
-    fn row(&self, value: i64) -> RBig {
-        self.rows.get(&value).cloned().unwrap_or_default()
+    fn outcome(&self, value: i64) -> RBig {
+        self.outcomes.get(&value).cloned().unwrap_or_default()
     }
 
     #[track_caller]
@@ -42,8 +42,8 @@ impl Solved {
     }
 
     #[track_caller]
-    fn assert_row_brackets(&self, value: i64, truth: RBig) {
-        self.assert_brackets(&self.row(value), &truth);
+    fn assert_outcome_brackets(&self, value: i64, truth: RBig) {
+        self.assert_brackets(&self.outcome(value), &truth);
     }
 }
 

@@ -136,9 +136,10 @@ impl Program {
         }
         let mass = |end| ends[&0].get(&end).cloned().unwrap_or_default();
         let evidence = RBig::ONE - mass(Rejected);
-        let rows = [0, 1, 2].map(|value| if evidence.is_zero() { RBig::ZERO } else { mass(Done(value)) / &evidence });
-        let diverges = rows.iter().fold(RBig::from(u8::from(!evidence.is_zero())), |left, row| left - row);
-        Answer { rows, diverges, evidence }
+        let outcomes =
+            [0, 1, 2].map(|value| if evidence.is_zero() { RBig::ZERO } else { mass(Done(value)) / &evidence });
+        let diverges = outcomes.iter().fold(RBig::from(u8::from(!evidence.is_zero())), |left, mass| left - mass);
+        Answer { outcomes, diverges, evidence }
     }
 
     /// The chance of each of [`ENDS`] after many rounds of plain iteration from zero, and what the last ones gained.
@@ -172,7 +173,7 @@ type Row = HashMap<State, RBig>;
 
 #[derive(Debug, PartialEq)]
 struct Answer {
-    rows: [RBig; 3],
+    outcomes: [RBig; 3],
     diverges: RBig,
     evidence: RBig,
 }
@@ -180,14 +181,14 @@ struct Answer {
 impl Answer {
     fn of(solved: &Solved) -> Answer {
         let (diverges, evidence) = (solved.solution.diverges.clone(), solved.solution.evidence.clone());
-        Answer { rows: [0, 1, 2].map(|value| solved.row(value)), diverges, evidence }
+        Answer { outcomes: [0, 1, 2].map(|value| solved.outcome(value)), diverges, evidence }
     }
 
     #[track_caller]
     fn assert_within(&self, solved: &Solved) {
         assert!(self.evidence <= solved.solution.evidence);
         if !self.evidence.is_zero() {
-            (0..).zip(&self.rows).for_each(|(value, truth)| solved.assert_row_brackets(value, truth.clone()));
+            (0..).zip(&self.outcomes).for_each(|(value, truth)| solved.assert_outcome_brackets(value, truth.clone()));
             solved.assert_brackets(&solved.solution.diverges, &self.diverges);
         }
     }
@@ -247,12 +248,13 @@ fn check_recursion(program: Program) -> bool {
         return false;
     }
     for value in 0..3 {
-        let error = (best.row(value) * &best.solution.evidence).to_f64_fast() - ends[value as usize];
+        let error = (best.outcome(value) * &best.solution.evidence).to_f64_fast() - ends[value as usize];
         assert!((-1e-9..1e-9 + 4.0 * gain).contains(&error), "{program:?} is off by {error}");
     }
     let mut unrolled = program.unrolled();
     unrolled.deadline = Some((100, Stop::Memory));
-    let bounds = |solved: &Solved| [solved.row(0), solved.row(1), solved.row(2), solved.solution.diverges.clone()];
+    let bounds =
+        |solved: &Solved| [solved.outcome(0), solved.outcome(1), solved.outcome(2), solved.solution.diverges.clone()];
     for other in [rounded(program, 64), to_places(program.model(), 2), solved(unrolled, Goal::Precision(places(2)))] {
         for (rough, close) in bounds(&other).into_iter().zip(bounds(&best)) {
             assert!(

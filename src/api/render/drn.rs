@@ -7,7 +7,7 @@ use crate::base::Diagnostic;
 use crate::engine::{MOST_STATES, Unflattenable, markov_chain};
 use crate::report::drn::Drn;
 use crate::report::{Shape, grouped};
-use dashu::rational::RBig;
+use dashu::rational::Relaxed;
 
 pub fn write(job: &Job, options: &Options) -> Result<Status, Error> {
     if job.shape() == Shape::List {
@@ -19,7 +19,7 @@ pub fn write(job: &Job, options: &Options) -> Result<Status, Error> {
     let (dtmc, outcomes) = markov_chain(job.entry.program(), &job.entry.core.expr, shows_store, &job.budget)
         .map_err(|error| failure(job, error))?;
     let (rows, cells) = (Rows::new(job), job.subject(shows_store).cells);
-    let label = |outcome| job.budget.check().map(|()| rows.outcome(outcome, &RBig::ONE).label(&cells).into_owned());
+    let label = |outcome| job.budget.check().map(|()| rows.outcome(outcome, &Relaxed::ONE).label(&cells).into_owned());
     let labels = outcomes.iter().map(label).collect::<Result<Vec<_>, _>>()?;
     let drn = Drn::new(&dtmc);
     job.report.output.append(|out| drn.header(out, &labels))?;

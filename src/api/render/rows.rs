@@ -5,7 +5,7 @@ use crate::calculus::{ClauseNames, Ending, Literal, Outcome, Printed, Printer, V
 use crate::report::trace::Branch;
 use crate::report::{Kind, Row, Shape};
 use crate::semantics::{Configuration, Derivation, Rule, Term};
-use dashu::rational::RBig;
+use dashu::rational::{RBig, Relaxed};
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ impl<'a> Rows<'a> {
     }
 
     /// `weight` counts under `dist` only.
-    pub fn outcome(&self, outcome: &Outcome, weight: &RBig) -> Row {
+    pub fn outcome(&self, outcome: &Outcome, weight: &Relaxed) -> Row {
         let store = outcome.store.iter().map(|(_, value)| value);
         let row = self.row(kind(&outcome.ending), self.ending(&outcome.ending), store, outcome.output.clone(), weight);
         Row { number: number(&outcome.ending).map(|number| number.to_f64().value()), ..row }
@@ -49,7 +49,7 @@ impl<'a> Rows<'a> {
             Term::Done(ending) => (kind(ending), self.ending(ending)),
         };
         let (redex, store) = (printed.redex.take(), at.store.values().filter(|_| shows_store));
-        let row = self.row(kind, printed, store, at.output.iter().cloned().collect(), weight);
+        let row = self.row(kind, printed, store, at.output.iter().cloned().collect(), weight.as_relaxed());
         let definitions = names.as_mut().map(ClauseNames::take_definitions).unwrap_or_default();
         Branch { rules: by.map(rule_names).unwrap_or_default(), row, redex, definitions }
     }
@@ -68,7 +68,7 @@ impl<'a> Rows<'a> {
         value: Printed,
         store: impl Iterator<Item = &'v Value>,
         output: Vec<Arc<str>>,
-        weight: &RBig,
+        weight: &Relaxed,
     ) -> Row {
         let store: Vec<Printed> = store.map(|value| self.printer.value(value)).collect();
         let is_cut = value.cut_short || store.iter().any(|printed| printed.cut_short);

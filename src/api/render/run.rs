@@ -8,7 +8,7 @@ use crate::calculus::Outcome;
 use crate::engine::{Delivery, Distribution, End, Observer, Results};
 use crate::report::run::{Event, Masses, Summary};
 use crate::report::{self, Format, Moments, Shape, Status};
-use dashu::rational::RBig;
+use dashu::rational::Relaxed;
 use std::ops::ControlFlow;
 
 const TERMINAL_LIMIT: u64 = 100;
@@ -69,7 +69,7 @@ impl Writer<'_> {
             let unprinted = std::mem::take(outcome.as_mut().map_or(&mut summary.output, |outcome| &mut outcome.output));
             unprinted.iter().try_for_each(|line| self.document.record(Event::Printed(line.to_string())))?;
         }
-        let row = outcome.map(|outcome| self.rows.outcome(&outcome, &RBig::ONE));
+        let row = outcome.map(|outcome| self.rows.outcome(&outcome, &Relaxed::ONE));
         self.finish(row.map(Event::Outcome), summary)
     }
 
@@ -85,14 +85,14 @@ impl Writer<'_> {
             if let (Err(stop), false) = (self.job.budget.check(), matches!(status, Status::Stopped(_))) {
                 return self.distribution(distribution.abridged(), Summary { status: stop.into(), ..summary });
             }
-            rows.push(Event::Outcome(self.rows.outcome(outcome, weight)));
+            rows.push(Event::Outcome(self.rows.outcome(outcome, weight.as_relaxed())));
             self.job.report.output.keep_alive();
         }
         let Distribution { rows: weighted, diverges, pending, evidence } = distribution;
         let masses = Masses { diverges: diverges.into(), pending: pending.into(), evidence: evidence.into() };
         // Exact sums can be slow, and are not worth the rows once a budget has run out.
         let numbers = weighted.iter().take_while(|_| self.job.budget.check().is_ok());
-        let numbers = numbers.filter_map(|(outcome, weight)| Some((number(&outcome.ending)?, weight)));
+        let numbers = numbers.filter_map(|(outcome, weight)| Some((number(&outcome.ending)?, weight.as_relaxed())));
         let has_moments = matches!(self.job.report.format, Format::Text | Format::Html);
         let moments = has_moments.then(|| Moments::of(numbers)).flatten().filter(|_| self.job.budget.check().is_ok());
         self.finish(rows, Summary { masses, moments, ..summary })
@@ -107,7 +107,7 @@ impl Writer<'_> {
     }
 
     fn record(&self, outcome: &Outcome) -> Result<(), Error> {
-        Ok(self.document.record(Event::Outcome(self.rows.outcome(outcome, &RBig::ONE)))?)
+        Ok(self.document.record(Event::Outcome(self.rows.outcome(outcome, &Relaxed::ONE)))?)
     }
 }
 

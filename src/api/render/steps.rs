@@ -66,8 +66,9 @@ fn chain(job: &Job, options: &Options) -> Result<Status, Error> {
     let status = walk(job, options.steps, default_steps, |frontier, _| {
         if frontier.grew {
             let approximant = frontier.approximant(shows_store);
-            let rows =
-                approximant.iter().map(|(outcome, weight)| job.budget.check().map(|()| rows.outcome(outcome, weight)));
+            let rows = approximant
+                .iter()
+                .map(|(outcome, weight)| job.budget.check().map(|()| rows.outcome(outcome, weight.as_relaxed())));
             document.record(Link { step: frontier.steps, rows: rows.collect::<Result<_, _>>()? })?;
         }
         Ok(())

@@ -59,7 +59,8 @@ fn conditioned(frontier: &Frontier, final_state: bool) -> Results {
     if evidence.is_zero() {
         return Results::AllRejected;
     }
-    let rows = frontier.approximant(final_state).into_iter().map(|(outcome, mass)| (outcome, mass / &evidence));
+    let rows =
+        frontier.approximant(final_state).into_iter().map(|(outcome, mass)| (outcome, (mass / &evidence).into()));
     let (rows, pending) = (rows.collect(), frontier.pending() / &evidence);
     Results::Dist(Distribution { rows, diverges: RBig::ZERO, pending, evidence })
 }

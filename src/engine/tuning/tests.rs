@@ -14,7 +14,7 @@ const RANDOM_TUNINGS: usize = 5;
 enum Seen {
     Single(Option<Outcome>),
     List { outcomes: Vec<Outcome>, count: u64 },
-    Dist { outcomes: Vec<(Outcome, RBig)>, diverges: RBig, evidence: RBig },
+    Dist { outcomes: Vec<(Outcome, mgc_markov::Probability)>, diverges: RBig, evidence: RBig },
     AllRejected,
 }
 

@@ -1,6 +1,7 @@
 //! Which configuration each node of the chain is, and which node a configuration has.
 
 use super::shortcuts::InOrder;
+use crate::engine::Tuning;
 use crate::engine::tuning::UnfoldingTuning;
 use crate::machine::{Footprint, Word};
 use hashbrown::HashTable;
@@ -90,9 +91,18 @@ fn whole(half: u32) -> u64 {
 }
 
 impl KeyedChain {
-    pub fn new(tuning: &UnfoldingTuning) -> KeyedChain {
-        let (chain, words, ends, about, in_order, nodes, summaries) = Default::default();
-        KeyedChain { chain, words, ends, about, in_order, tuning: *tuning, nodes, summaries }
+    pub fn new(tuning: &Tuning) -> KeyedChain {
+        let (words, ends, about, in_order, nodes, summaries) = Default::default();
+        KeyedChain {
+            chain: Chain::new(&tuning.solver),
+            words,
+            ends,
+            about,
+            in_order,
+            tuning: tuning.unfolding,
+            nodes,
+            summaries,
+        }
     }
 
     /// Keys that differ a little in their last word are looked up together, so they get slots in one line of the cache.

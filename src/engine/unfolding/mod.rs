@@ -19,6 +19,7 @@ pub use export::{MOST_STATES, Unflattenable, markov_chain};
 use super::tuning::UnfoldingTuning;
 use crate::base::Budget;
 use crate::calculus::{Ending, Halt, Outcome};
+use crate::engine::Tuning;
 use crate::machine::{Event, Footprint, Footprints, Machine, Word};
 use contexts::Contexts;
 use keys::{Header, KeyedChain};
@@ -61,11 +62,11 @@ pub struct Call<'key> {
 
 impl<'code> Unfolding<'code> {
     /// The chain of all that the waiting `machine` may do. With `final_state`, exits differ by their cells too.
-    pub fn new(machine: Machine<'code>, final_state: bool, tuning: &UnfoldingTuning, budget: &Budget) -> Self {
+    pub fn new(machine: Machine<'code>, final_state: bool, tuning: &Tuning, budget: &Budget) -> Self {
         let mut unfolding = Unfolding {
             footprints: machine.footprints(),
             machine: machine.merging(),
-            tuning: *tuning,
+            tuning: tuning.unfolding,
             budget: budget.clone(),
             final_state,
             keyed: KeyedChain::new(tuning),

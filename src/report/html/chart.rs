@@ -179,5 +179,5 @@ fn plot(out: &mut Out, across: &Axis, up: &Axis, marks: &str, caption: &str) {
 }
 
 fn figure(number: f64) -> String {
-    RBig::simplest_from_f64(number).map_or_else(|| number.to_string(), |number| decimal(&number))
+    RBig::simplest_from_f64(number).map_or_else(|| number.to_string(), |number| decimal(number.as_relaxed()))
 }
