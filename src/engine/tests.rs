@@ -17,8 +17,8 @@ fn unfolded(text: &str, entry: &str) -> (Chain, Vec<(Outcome, RBig)>) {
     let answer =
         distribution::solve_chain(&mut unfolding, &Goal::Exact, &Default::default(), &budget, Unfolding::outcome)
             .unwrap();
-    let Results::Dist(Distribution { rows, .. }) = answer.results else { panic!("every run is rejected") };
-    (unfolding.chain().clone(), rows.into_iter().map(|(outcome, mass)| (outcome, mass.to_rational())).collect())
+    let Results::Dist(Distribution { rows: outcomes, .. }) = answer.results else { panic!("every run is rejected") };
+    (unfolding.chain().clone(), outcomes.into_iter().map(|(outcome, mass)| (outcome, mass.to_rational())).collect())
 }
 
 #[test]
@@ -36,9 +36,9 @@ fn one_model_has_one_answer_and_about_one_size_however_it_is_written() {
         assert!(ways.len() >= 5);
         let size_of = |chain: &Chain| chain.node_count() + chain.edge_capacity();
         let smallest = ways.iter().map(|(_, (chain, _))| size_of(chain)).min().unwrap();
-        for (way, (chain, rows)) in &ways {
+        for (way, (chain, outcomes)) in &ways {
             let size = size_of(chain);
-            assert!(*rows == ways[0].1.1, "by{way} gives another answer");
+            assert!(*outcomes == ways[0].1.1, "by{way} gives another answer");
             assert!(size <= 3 * smallest, "by{way} takes {size} nodes and edges, where another way takes {smallest}");
         }
     }
@@ -68,8 +68,8 @@ fn neighbouring_choices_that_differ_in_one_word_stay_apart() {
     let expected = [(1, RBig::ONE - &two - &three), (2, two), (3, three)];
     let expected = expected.map(|(top, probability)| (Ending::Value(Value::int(top)), probability));
     for entry in ["inRange(5, 3)", "inVariable(5, 3)", "inCell(5)", "inObject(5, Held(3))"] {
-        let rows = unfolded(text, entry).1.into_iter().map(|(outcome, probability)| (outcome.ending, probability));
-        assert!(rows.eq(expected.clone()), "{entry}");
+        let outcomes = unfolded(text, entry).1.into_iter().map(|(outcome, probability)| (outcome.ending, probability));
+        assert!(outcomes.eq(expected.clone()), "{entry}");
     }
 }
 
@@ -89,11 +89,11 @@ fn calls_whose_returns_agree_only_in_stretches_give_the_plain_convolution() {
             }
         }
         let accepted: UBig = ways.values().sum();
-        let row = |(total, count): (i64, UBig)| {
+        let outcome_of = |(total, count): (i64, UBig)| {
             (Ending::Value(Value::int(total)), RBig::from_parts(count.into(), accepted.clone()))
         };
-        let (_, rows) = unfolded(text, &format!("total(45, {jump}, {ban})"));
-        let rows = rows.into_iter().map(|(outcome, probability)| (outcome.ending, probability));
-        assert!(rows.eq(ways.into_iter().map(row)), "with jumps at {jump} and a ban at {ban}");
+        let (_, outcomes) = unfolded(text, &format!("total(45, {jump}, {ban})"));
+        let outcomes = outcomes.into_iter().map(|(outcome, probability)| (outcome.ending, probability));
+        assert!(outcomes.eq(ways.into_iter().map(outcome_of)), "with jumps at {jump} and a ban at {ban}");
     }
 }

@@ -98,11 +98,8 @@ tuning! {
         lone_frames,
         /// Keys that differ a little get slots that lie together.
         neighbourhoods,
-        reserve,
         /// The node that was made after the latest one is tried before a key is hashed.
         next_in_order,
-        /// At a choice it is tried even before the key is written.
-        expected_choices,
         /// Where a return has led is remembered.
         returns_cache,
         /// After one remembered return, those that followed it are tried.

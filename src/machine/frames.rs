@@ -60,22 +60,6 @@ impl<'a> Frame<'a> {
         self.live_registers().iter().for_each(|reg| words.push(self.registers[*reg as usize]));
     }
 
-    /// Whether [`Frame::write_to`] would give just these words.
-    #[inline(always)]
-    pub fn is_written_as(&self, words: &[Word]) -> bool {
-        let ([point, written @ ..], live) = (words, self.live_registers()) else { return false };
-        if *point != self.point || written.len() != live.len() {
-            return false;
-        }
-        // `all` is not put in line here.
-        for (reg, word) in live.iter().zip(written) {
-            if self.registers[*reg as usize] != *word {
-                return false;
-            }
-        }
-        true
-    }
-
     /// Whether all that it has left to do is to return what it gets.
     pub fn only_passes_on(&self) -> bool {
         match self.code.instrs[self.pc() as usize..] {

@@ -36,7 +36,7 @@ impl Heap {
 
     /// As [`Heap::intern`] with no roots.
     #[inline]
-    pub fn forget_young(&mut self) {
+    pub(super) fn forget_young(&mut self) {
         self.cut_back(self.permanent);
     }
 

@@ -205,10 +205,6 @@ impl KeyedChain {
     }
 
     fn remember(&mut self, node: NodeId, hash: u32, key: &[Word]) {
-        // Room that is not used yet costs nothing, while each move touches fresh pages.
-        if self.tuning.reserve && self.words.capacity() - self.words.len() < key.len() && self.words.len() < 1 << 24 {
-            self.words.reserve(3 * self.words.len());
-        }
         self.words.extend_from_slice(key);
         self.ends.push(self.words.len());
         self.nodes.insert_unique(whole(hash), (hash, node), |(hash, _)| whole(*hash));

@@ -195,11 +195,7 @@ impl<'code> Unfolding<'code> {
             Event::Rejected => self.key.push(Header::Rejected.word()),
             Event::Choice => match self.machine.choice()? {
                 Some(choice) => {
-                    let description = choices::describe(choice);
-                    if let Some(node) = self.arrive_as_expected(owner, description) {
-                        return Ok(node);
-                    }
-                    self.key.extend_from_slice(&description);
+                    self.key.extend_from_slice(&choices::describe(choice));
                     return Ok(self.arrive_at_choice(owner, Timing::MayDefer)?);
                 }
                 None => self.key.push(Header::Rejected.word()),

@@ -3,7 +3,6 @@
 
 use crate::engine::unfolding::Unfolding;
 use crate::engine::unfolding::keys::KeyedChain;
-use crate::engine::unfolding::stacks::DESCRIPTION;
 use crate::machine::Word;
 use mgc_markov::{NodeId, SummaryId};
 
@@ -38,24 +37,5 @@ impl Unfolding<'_> {
         if let Some(first) = self.successors.first() {
             self.keyed.in_order.expect_after(*first);
         }
-    }
-
-    /// The node that is next in order, if the machine waits at this choice just as its key says. Then no key is written
-    /// and nothing is interned: a key has only permanent words, and no young word equals one.
-    #[inline(always)]
-    pub(crate) fn arrive_as_expected(&mut self, owner: SummaryId, description: [Word; DESCRIPTION]) -> Option<NodeId> {
-        if !self.tuning.expected_choices {
-            return None;
-        }
-        let (frame, node) = (self.machine.only_frame()?, self.keyed.expected(owner)?);
-        let (described, rest) = self.keyed.key(node).split_first_chunk()?;
-        let (store, written) = rest.split_at_checked(self.machine.store().len())?;
-        let is_same =
-            frame.is_written_as(written) && *described == description && store.iter().eq(self.machine.store());
-        is_same.then(|| {
-            self.machine.heap_mut().forget_young();
-            self.keyed.in_order.expect_after(node);
-            node
-        })
     }
 }
