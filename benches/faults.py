@@ -8,7 +8,6 @@ import argparse
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import time
@@ -65,10 +64,17 @@ def patched_files(faults: list[Fault]) -> dict[str, str]:
 
 def build(texts: dict[str, str]) -> Path:
     source = SCRATCH / "source"
-    shutil.rmtree(source, ignore_errors=True)
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns("target", ".git", "node_modules"))
-    for file, text in texts.items():
-        (source / file).write_text(text)
+    listed = subprocess.run(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"], cwd=ROOT,
+                            stdout=subprocess.PIPE, text=True, check=True).stdout.split("\0")
+    wanted = {source / file: (ROOT / file).read_bytes() for file in listed if (ROOT / file).is_file()}
+    wanted |= {source / file: text.encode() for file, text in texts.items()}
+    # Only files that differ are touched, so that cargo rebuilds no more than it must.
+    for stale in [path for path in source.rglob("*") if path.is_file() and path not in wanted]:
+        stale.unlink()
+    for path, content in wanted.items():
+        if not path.is_file() or path.read_bytes() != content:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
     subprocess.run(["cargo", "build", "--release", "--quiet", "--target-dir", SCRATCH], cwd=source, check=True)
     return SCRATCH / "release" / "mgc"
 
@@ -84,26 +90,28 @@ def fuzz(binary: Path, fault: str, seed: int, *options: str) -> tuple[Any, float
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="the faults to look for (default: all)")
+    parser.add_argument("names", nargs="*", help="the faults or areas to look for (default: all)")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seconds", type=float, default=SECONDS, help="how long to look for each")
     parser.add_argument("--check", action="store_true", help="only make sure that every patch applies")
     options = parser.parse_args()
     faults = read_faults()
     texts = patched_files(faults)
-    if unknown := set(options.names) - {fault.name for fault in faults}:
+    if unknown := set(options.names) - {name for fault in faults for name in (fault.name, fault.area)}:
         parser.error(f"no such fault: {', '.join(sorted(unknown))}")
     if options.check:
         print(f"{len(faults)} patches apply")
         return 0
 
     binary, short, most = build(texts), [], 0
-    print("| area | fault | breaks | programs | seconds |\n|---|---|---|--:|--:|")
+    print("| area | fault | breaks | programs | models | seconds |\n|---|---|---|--:|--:|--:|")
     for fault in faults:
-        if options.names and fault.name not in options.names:
+        if options.names and not {fault.name, fault.area} & set(options.names):
             continue
-        report, seconds = fuzz(binary, fault.name, options.seed, "--timeout", str(SECONDS))
+        report, seconds = fuzz(binary, fault.name, options.seed, "--timeout", str(options.seconds))
         broken = report.get("violation", "**not found**")
-        print(f"| {fault.area} | {fault.what} | {broken} | {report['programs']:,} | {seconds:.1f} |", flush=True)
+        tried = f"{report['programs']:,} | {report['models']:,}"
+        print(f"| {fault.area} | {fault.what} | {broken} | {tried} | {seconds:.1f} |", flush=True)
         if report["holds"]:
             short.append(fault.name)
         else:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The rate of `mgc fuzz`, and how soon it finds the hole in the published filter."""
+"""The rates of `mgc fuzz`, and how soon it finds the hole in the published filter."""
 import json
 import subprocess
 import sys
@@ -7,16 +7,26 @@ import time
 
 from timing import MGC, build, timed, verdict
 
-PROGRAMS, LEAST_RATE, LEAST_MEDIAN = 20_000, 1000, 10
+PROGRAMS, LEAST_RATE, LEAST_MEDIAN = 30_000, 3000, 10
+MODELS, LEAST_MODEL_RATE, LEAST_WHOLE = 3000, 200, 0.75
 SEEDS, SECONDS, MOST_LINES = range(1, 11), 10, 15
 
 
 def rate() -> list[str]:
-    timing = timed([MGC, "fuzz", "--count", str(PROGRAMS), "--format", "json"])
+    timing = timed([MGC, "fuzz", "--only", "programs", "--count", str(PROGRAMS), "--format", "json"])
     report, per_second = timing.report(), PROGRAMS / timing.seconds
     print(f"{per_second:,.0f} programs a second, of a median of {report['median_steps']} steps")
-    print(f"beside them, {report['accepted_mutants'] / timing.seconds:,.0f} accepted mutants a second\n")
+    print(f"beside them, {report['accepted_mutants'] / timing.seconds:,.0f} accepted mutants a second")
     return ["rate"] * (per_second < LEAST_RATE) + ["median"] * (report["median_steps"] < LEAST_MEDIAN)
+
+
+def model_rate() -> list[str]:
+    timing = timed([MGC, "fuzz", "--only", "models", "--count", str(MODELS), "--format", "json"])
+    report, per_second = timing.report(), MODELS / timing.seconds
+    whole = report["whole_models"] / MODELS
+    print(f"{per_second:,.0f} models a second, with {report['queries'] / MODELS:.1f} queries each")
+    print(f"the reducer has the whole answer of {whole:.0%}\n")
+    return ["rate of models"] * (per_second < LEAST_MODEL_RATE) + ["whole models"] * (whole < LEAST_WHOLE)
 
 
 def hole(seed: int) -> list[str]:
@@ -38,7 +48,7 @@ def hole(seed: int) -> list[str]:
 
 def main() -> int:
     build()
-    short = rate()
+    short = rate() + model_rate()
     print("| seed | programs | seconds | lines |\n|--:|--:|--:|--:|")
     return verdict(short + [miss for seed in SEEDS for miss in hole(seed)])
 

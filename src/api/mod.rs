@@ -19,6 +19,7 @@ mod walk;
 pub use crate::base::{Host, MAX_FILE_SIZE, NativeHost, Position, Stop};
 pub use crate::calculus::MonadKind;
 pub use crate::report::{Format, Status};
+pub use crate::soundness::Specimens;
 pub use crate::typing::Rules;
 pub use analysis::{Analysis, Typed};
 pub use answer::{Answer, Ending, Observer, Outcome};

@@ -40,7 +40,7 @@ pub trait Host: Send + Sync + 'static {
     }
 }
 
-/// The files, the clock and the cores of the operating system.
+/// The files, the clock and the cores of the operating system. `RAYON_NUM_THREADS` sets another number of threads.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NativeHost;
 
@@ -50,7 +50,8 @@ impl Host for NativeHost {
     }
 
     fn threads(&self) -> usize {
-        System.threads()
+        let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
+        asked.filter(|count| *count > 0).unwrap_or_else(|| System.threads())
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {

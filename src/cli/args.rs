@@ -259,6 +259,9 @@ pub struct FuzzArgs {
     /// How many programs [default: 10,000, or as many as `--timeout` allows]
     #[arg(long, value_name = "N")]
     pub count: Option<u64>,
+    /// Try one kind alone, and count that
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub only: Option<SpecimensName>,
     /// Which filter the checker uses
     #[arg(long, value_enum, default_value_t)]
     pub rules: RulesName,
@@ -300,6 +303,12 @@ pub enum RulesName {
     #[default]
     Repaired,
     Published,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum SpecimensName {
+    Programs,
+    Models,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]

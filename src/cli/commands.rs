@@ -1,12 +1,14 @@
 //! What each command asks of the library.
 
+use super::args::SpecimensName;
 use super::args::{CheckArgs, FuzzArgs, GraphArgs, LiftingName, ProgramArgs, RunOptions, StepOptions, VerifyArgs};
 use super::exit::Exit;
 use super::graphviz;
 use super::input::{self, Given};
 use super::job::Job;
-use crate::api::{Entry, Error, Fuzz, MonadKind, Options};
+use crate::api::{Entry, Error, Fuzz, MonadKind, Options, Specimens};
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 const DEFAULT_FUZZ_COUNT: u64 = 10_000;
 
@@ -47,7 +49,16 @@ pub fn graph(job: &Job, args: &GraphArgs) -> Result<Exit, Error> {
 
 pub fn fuzz(job: &Job, args: &FuzzArgs) -> Result<Exit, Error> {
     let count = args.count.unwrap_or(if args.budget.timeout.is_some() { u64::MAX } else { DEFAULT_FUZZ_COUNT });
-    let findings = job.report.fuzz(Fuzz::new(args.seed, count).rules(args.rules.into()), &job.control)?;
+    let both = Fuzz::new(args.seed, count).rules(args.rules.into());
+    let campaign = match args.only {
+        Some(SpecimensName::Programs) => both.only(Specimens::Programs),
+        Some(SpecimensName::Models) => both.only(Specimens::Models),
+        None => both,
+    };
+    // A panic is a finding here, and shrinking repeats it many times. Its place is told once.
+    let (print, once) = (std::panic::take_hook(), Once::new());
+    std::panic::set_hook(Box::new(move |panic| once.call_once(|| print(panic))));
+    let findings = job.report.fuzz(campaign, &job.control)?;
     Ok(if findings.has_violation { Exit::Violation } else { job.exit_for(findings.status) })
 }
 

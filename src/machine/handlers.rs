@@ -81,6 +81,8 @@ impl<'code> Machine<'code> {
         if self.code.magic[magic as usize].catchable
             && let Some(catch) = self.find_clause(magic, self.handlers.len())?
         {
+            // Entering a clause is no call, so it passes no checkpoint.
+            self.budget.check()?;
             return Ok(self.enter_clause(catch));
         }
         self.operate(magic)

@@ -211,8 +211,11 @@ impl Machine<'_> {
         Ok(Some(Event::Paused))
     }
 
-    /// For a driver whose branches may allocate without ever making a call. It drops the frames.
+    /// For a driver whose branches may allocate without ever making a call. It drops the frames and the store.
     pub fn tidy_between_branches(&mut self) -> Result<(), Stop> {
+        // What the last branch has left may point at young values that interning has forgotten.
+        self.watch.disturb();
+        self.store.fill(Word::ZERO);
         self.tidy(0)
     }
 

@@ -70,6 +70,11 @@ pub struct Fuzzed {
     pub compared: u64,
     pub mutants: u64,
     pub accepted_mutants: u64,
+    pub models: u64,
+    pub whole_models: u64,
+    pub model_features: Vec<(&'static str, u64)>,
+    pub queries: u64,
+    pub facts: u64,
     pub median_steps: u64,
     pub reduction_rules: Vec<(&'static str, u64)>,
     pub typing_rules: Vec<(&'static str, u64)>,
@@ -81,6 +86,8 @@ pub struct Shrunk {
     pub breach: Breach,
     pub source: String,
     pub reproduces: bool,
+    /// For a model: the query that fails on it, with its tuning.
+    pub query: Option<String>,
 }
 
 type Fields = Map<String, Json>;
@@ -237,12 +244,15 @@ impl Fuzzed {
     fn fields(&self, stop: Option<Stop>) -> Fields {
         let table = |rules: &[(&str, u64)]| rules.iter().copied().collect::<Json>();
         let mut all = breach_fields(self.failure.as_ref().map(|failure| &failure.breach), None);
-        if let Some(Shrunk { source, reproduces, .. }) = &self.failure {
+        if let Some(Shrunk { source, reproduces, query, .. }) = &self.failure {
             all.extend(fields(json!({ "program": source, "reproduces": reproduces })));
+            all.extend(query.iter().map(|query| ("query".into(), query.as_str().into())));
         }
         all.extend(fields(json!({
             "seed": self.seed, "programs": self.programs, "covered": self.covered, "compared": self.compared,
             "median_steps": self.median_steps, "mutants": self.mutants, "accepted_mutants": self.accepted_mutants,
+            "models": self.models, "whole_models": self.whole_models, "queries": self.queries, "facts": self.facts,
+            "model_features": table(&self.model_features),
             "reduction_rules": table(&self.reduction_rules), "typing_rules": table(&self.typing_rules),
             "timed_out": stop == Some(Stop::Timeout),
         })));
@@ -250,10 +260,11 @@ impl Fuzzed {
     }
 
     /// A `.mgc` file: the program, and the rest in comments.
-    fn write_failure(&self, out: &mut Out, style: Style, Shrunk { breach, source, reproduces }: &Shrunk) {
+    fn write_failure(&self, out: &mut Out, style: Style, Shrunk { breach, source, reproduces, query }: &Shrunk) {
         let (mut notes, narrower) = (Out::default(), Style { width: style.width - 3, ..style });
         write_breach(&mut notes, narrower, breach);
         match reproduces {
+            _ if let Some(query) = query => writeln!(notes, "the query is {query}"),
             true => writeln!(notes, "`mgc verify --rules {}` shows it again on this text", self.rules),
             false => writeln!(notes, "this is a print of core terms; parsed again, it does not fail in the same way"),
         }
@@ -275,6 +286,13 @@ impl Fuzzed {
             counted(self.mutants, "mutant"),
             grouped(self.accepted_mutants)
         );
+        let (models, whole) = (counted(self.models, "model"), grouped(self.whole_models));
+        writeln!(
+            out,
+            "{models}, of which the reducer solved {whole}, in {} of the engine",
+            counted(self.queries, "run")
+        );
+        writeln!(out, "{} about the primitives", counted(self.facts, "fact"));
         let all = || self.reduction_rules.iter().chain(&self.typing_rules);
         let name_width = all().map(|(name, _)| name.len()).max().unwrap_or(0);
         let count_width = all().map(|(_, uses)| grouped(*uses).len()).max().unwrap_or(0);

@@ -107,7 +107,7 @@ impl Flaw {
             }
             Disagreement(how) => how.replace('\n', " "),
             Misprint(how) => format!("printed and parsed again, {how}"),
-            Panic(message) => format!("mgc {message}"),
+            Panic(message) => format!("mgc panicked: {message}"),
         }
     }
 }

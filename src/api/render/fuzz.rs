@@ -2,7 +2,7 @@
 
 use super::verify::breach;
 use super::{Findings, Report};
-use crate::api::{Control, Error, Format, Rules, Status, Stop};
+use crate::api::{Control, Error, Format, Rules, Specimens, Status, Stop};
 use crate::report::soundness::{Fuzzed, Shrunk};
 use crate::soundness::{Campaign, Counterexample, Tally};
 
@@ -12,14 +12,19 @@ use crate::soundness::{Campaign, Counterexample, Tally};
 pub struct Fuzz(Campaign);
 
 impl Fuzz {
-    /// So many programs. A seed gives the same ones on any host.
+    /// So many small programs, with models between them. A seed gives the same ones on any host.
     pub fn new(seed: u64, count: u64) -> Fuzz {
-        Fuzz(Campaign { seed, count, rules: Rules::default() })
+        Fuzz(Campaign { seed, count, rules: Rules::default(), only: None })
     }
 
     /// Which filter the checker uses.
     pub fn rules(self, rules: Rules) -> Fuzz {
         Fuzz(Campaign { rules, ..self.0 })
+    }
+
+    /// Tries one kind alone, and so many of that.
+    pub fn only(self, kind: Specimens) -> Fuzz {
+        Fuzz(Campaign { only: Some(kind), ..self.0 })
     }
 }
 
@@ -33,10 +38,8 @@ impl Report {
             self.output.if_cut_short(move |out, stop| so_far.write(out, format, style, Some(stop)));
         });
         let stop = budget.check().err();
-        let failure = found.ok().flatten().map(|Counterexample { source, program, violation, reproduces }| Shrunk {
-            breach: breach(budget, &program, &violation),
-            source,
-            reproduces,
+        let failure = found.ok().flatten().map(|Counterexample { source, program, violation, reproduces, query }| {
+            Shrunk { breach: breach(budget, &program, &violation), source, reproduces, query }
         });
         let report = summary(args, &tally, failure);
         self.output.finish(|out| report.write(out, format, style, stop))?;
@@ -54,6 +57,11 @@ fn summary(args: Campaign, tally: &Tally, failure: Option<Shrunk>) -> Fuzzed {
         compared: tally.compared,
         mutants: tally.mutants,
         accepted_mutants: tally.accepted_mutants,
+        models: tally.models,
+        whole_models: tally.whole_models,
+        model_features: tally.model_features.clone().into_iter().collect(),
+        queries: tally.queries,
+        facts: tally.facts,
         median_steps: tally.median_steps(),
         reduction_rules: tally.reduction_rules(),
         typing_rules: tally.typing_rules(),

@@ -1,8 +1,8 @@
-//! A campaign: random programs and their mutants, tried on every core until one fails.
+//! A campaign: random programs, their mutants and models, tried on every core until one fails.
 
+mod model_trial;
 mod mutate;
 mod nodes;
-mod panics;
 mod reprint;
 mod shrink;
 mod tally;
@@ -11,17 +11,21 @@ mod trial;
 pub use shrink::Counterexample;
 pub use tally::Tally;
 
-use super::{Generator, Sample, Violation};
+use super::{Generator, Sample, Violation, panics};
 use crate::base::{Budget, Stop};
 use crate::typing::Rules;
 use fastrand::Rng;
+use model_trial::{Finding, ModelTrial};
 use mutate::Mutator;
-use rayon::prelude::*;
+use std::iter::from_fn;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use trial::{Trial, Verdict};
 
 /// How many programs the cores share between two reports of progress. The result does not depend on it.
-const BATCH: u64 = 512;
+const BATCH: u64 = 1024;
+/// A model follows one program in so many, which gives each kind about half of the time.
+const MODEL_ONE_IN: u64 = 16;
+const FACTS_ONE_IN: u64 = 2;
 const MUTATED_ONE_IN: u64 = 8;
 /// How many mutants of such a program are put to the checker. The first that it accepts is run, and is the last.
 const MUTANTS: usize = 3;
@@ -29,8 +33,20 @@ const MUTANTS: usize = 3;
 #[derive(Clone, Copy, Debug)]
 pub struct Campaign {
     pub seed: u64,
+    /// Of programs, unless there are only models.
     pub count: u64,
     pub rules: Rules,
+    pub only: Option<Specimens>,
+}
+
+/// The kinds of random program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Specimens {
+    /// Small ones, which are verified.
+    Programs,
+    /// Larger ones, on which the fast engine is compared with the reducer.
+    Models,
 }
 
 /// A sample that breaks a property.
@@ -39,9 +55,16 @@ struct Failure {
     violation: Violation,
 }
 
+/// What fails at one place of a campaign.
+enum Found {
+    Program(Box<Failure>),
+    Model(Box<Finding>),
+    Facts(Box<Counterexample>),
+}
+
 impl Campaign {
-    /// Tries the programs in order, up to the first that fails, and shrinks that one. `tally` counts them, and `report`
-    /// sees it now and then.
+    /// Tries the programs in order, with models between them, up to the first that fails, and shrinks that one. `tally`
+    /// counts them, and `report` sees it now and then.
     pub fn run(
         &self,
         budget: &Budget,
@@ -49,28 +72,77 @@ impl Campaign {
         mut report: impl FnMut(&Tally),
     ) -> Result<Option<Counterexample>, Stop> {
         let (generator, trial) = (Generator::new(self.rules), Trial { rules: self.rules, budget });
-        for start in (0..self.count).step_by(BATCH as usize) {
-            let first_failure = AtomicU64::new(u64::MAX);
-            let attempt = |index| {
+        let batch = if self.only == Some(Specimens::Models) { BATCH / MODEL_ONE_IN } else { BATCH };
+        for start in (0..self.count).step_by(batch as usize) {
+            let (next, end) = (AtomicU64::new(start), AtomicU64::new(self.count.min(start.saturating_add(batch))));
+            let attempt = |index: u64| {
                 let mut tally = Tally::default();
-                let failure = self.try_program(index, &generator, &trial, &mut tally)?;
-                first_failure.fetch_min(if failure.is_some() { index } else { u64::MAX }, Relaxed);
-                Ok((tally, failure))
+                let found = self.try_place(index, &generator, &trial, &mut tally).ok()?;
+                end.fetch_min(if found.is_some() { index } else { u64::MAX }, Relaxed);
+                Some((index, tally, found))
             };
-            let indices = (start..self.count.min(start.saturating_add(BATCH))).into_par_iter();
-            let attempts: Vec<Result<_, Stop>> =
-                indices.filter(|index| *index < first_failure.load(Relaxed)).map(attempt).collect();
+            let take = || Some(next.fetch_add(1, Relaxed)).filter(|index| *index < end.load(Relaxed));
+            let shares = budget.in_parallel(budget.threads(), |_| Vec::from_iter(from_fn(take).map_while(attempt)));
+            let mut attempts = Vec::from_iter(shares.into_iter().flatten());
+            attempts.sort_unstable_by_key(|(index, ..)| *index);
             // A stop leaves gaps. A failure beyond one is a failure all the same.
-            for (more, failure) in attempts.into_iter().flatten() {
+            for (index, more, found) in attempts {
                 tally.add(&more);
-                if let Some(failure) = failure {
-                    return Ok(Some(shrink::shrink(failure, &trial)));
+                match found {
+                    Some(Found::Program(failure)) => return Ok(Some(shrink::shrink(*failure, &trial))),
+                    Some(Found::Model(finding)) => {
+                        return Ok(Some(self.model_trial(index, budget).shrink_model(*finding)));
+                    }
+                    Some(Found::Facts(example)) => return Ok(Some(*example)),
+                    None => {}
                 }
             }
             budget.check()?;
             report(tally);
         }
         Ok(None)
+    }
+
+    fn try_place(
+        &self,
+        index: u64,
+        generator: &Generator,
+        trial: &Trial,
+        tally: &mut Tally,
+    ) -> Result<Option<Found>, Stop> {
+        trial.budget.check()?;
+        if self.only != Some(Specimens::Models)
+            && let Some(failure) = self.try_program(index, generator, trial, tally)?
+        {
+            return Ok(Some(Found::Program(failure.into())));
+        }
+        let Some(number) = self.model_at(index) else { return Ok(None) };
+        let trial = self.model_trial(index, trial.budget);
+        if number.is_multiple_of(FACTS_ONE_IN)
+            && let Some(example) = trial.of_facts(tally)?
+        {
+            return Ok(Some(Found::Facts(example.into())));
+        }
+        Ok(trial.of_model(tally)?.map(Found::Model))
+    }
+
+    /// The number of the model that follows this place, if one does. Models say nothing about the published rules.
+    fn model_at(&self, index: u64) -> Option<u64> {
+        match self.only {
+            Some(Specimens::Models) => Some(index),
+            None if self.rules == Rules::default() && (index + 1).is_multiple_of(MODEL_ONE_IN) => {
+                Some(index / MODEL_ONE_IN)
+            }
+            None | Some(Specimens::Programs) => None,
+        }
+    }
+
+    fn model_trial<'b>(&self, index: u64, budget: &'b Budget) -> ModelTrial<'b> {
+        ModelTrial { seed: self.rng(self.model_at(index).unwrap_or(index)).fork().u64(..), budget }
+    }
+
+    fn rng(&self, number: u64) -> Rng {
+        Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(number).u64(..).rotate_left(1))
     }
 
     /// Tries one program and its mutants.
@@ -81,8 +153,7 @@ impl Campaign {
         trial: &Trial,
         tally: &mut Tally,
     ) -> Result<Option<Failure>, Stop> {
-        trial.budget.check()?;
-        let mut rng = Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(index).u64(..).rotate_left(1));
+        let mut rng = self.rng(index);
         let sample = generator.sample(rng.u64(..));
         tally.programs += 1;
         if let Verdict::Fails(violation) = trial.of_original(&sample, tally)? {
@@ -92,7 +163,7 @@ impl Campaign {
             return Ok(None);
         }
         let mut mutator = Mutator::new(&sample, rng);
-        for sample in std::iter::from_fn(|| mutator.mutant()).take(MUTANTS) {
+        for sample in from_fn(|| mutator.mutant()).take(MUTANTS) {
             let verdict = trial.of(&sample, tally)?;
             tally.mutants += 1;
             tally.accepted_mutants += u64::from(!matches!(verdict, Verdict::Refused));

@@ -19,6 +19,8 @@ pub struct Counterexample {
     pub violation: Violation,
     /// Whether the source fails too. It may not, where the elaborator refuses what the checker accepts.
     pub reproduces: bool,
+    /// For a model: the query that fails on it, with its tuning.
+    pub query: Option<String>,
 }
 
 pub(super) fn shrink(failure: Failure, trial: &Trial) -> Counterexample {
@@ -29,7 +31,7 @@ pub(super) fn shrink(failure: Failure, trial: &Trial) -> Counterexample {
     let source = if let Flaw::Misprint(_) = best.violation.flaw { annotated(&best.sample).source() } else { source };
     let reproduces = of_text.is_some();
     let Failure { sample, violation } = of_text.unwrap_or(best);
-    Counterexample { source, program: sample.program, violation, reproduces }
+    Counterexample { source, program: sample.program, violation, reproduces, query: None }
 }
 
 struct Shrinker<'t> {

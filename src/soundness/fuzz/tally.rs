@@ -1,6 +1,8 @@
 //! What a campaign has done.
 
 use crate::semantics::Rule;
+use crate::soundness::agreement::Examined;
+use crate::soundness::models::Model;
 use crate::soundness::{End, Verification};
 use crate::typing::{TypeSystem, TypingRule};
 use std::collections::BTreeMap;
@@ -15,6 +17,15 @@ pub struct Tally {
     pub compared: u64,
     pub mutants: u64,
     pub accepted_mutants: u64,
+    pub models: u64,
+    /// The models of which the reducer had the whole answer.
+    pub whole_models: u64,
+    /// How many of those have each feature.
+    pub model_features: BTreeMap<&'static str, u64>,
+    /// The runs of the engine on models.
+    pub queries: u64,
+    /// The expressions that were held to the manual's definitions.
+    pub facts: u64,
     /// How many programs were verified for each number of steps.
     lengths: BTreeMap<u64, u64>,
     /// Of the reduction rules and then of the typing rules, in programs and accepted mutants.
@@ -28,6 +39,11 @@ impl Tally {
         self.compared += more.compared;
         self.mutants += more.mutants;
         self.accepted_mutants += more.accepted_mutants;
+        self.models += more.models;
+        self.whole_models += more.whole_models;
+        more.model_features.iter().for_each(|(name, count)| *self.model_features.entry(name).or_default() += count);
+        self.queries += more.queries;
+        self.facts += more.facts;
         more.lengths.iter().for_each(|(steps, count)| *self.lengths.entry(*steps).or_default() += count);
         self.add_uses(more.uses.iter().copied());
     }
@@ -36,6 +52,16 @@ impl Tally {
         self.covered += u64::from(matches!(verification.end, End::Covered));
         self.compared += u64::from(verification.machine_agrees);
         *self.lengths.entry(verification.steps).or_default() += 1;
+    }
+
+    pub(super) fn note_model(&mut self, model: &Model, examined: &Examined) {
+        self.queries += examined.queries;
+        if examined.is_whole {
+            self.whole_models += 1;
+            let found = [examined.has_cycle.then_some("cyclic graph"), examined.is_recursive.then_some("equations")];
+            let features = model.features.iter().copied().chain(found.into_iter().flatten());
+            features.for_each(|name| *self.model_features.entry(name).or_default() += 1);
+        }
     }
 
     pub(super) fn note_rules(&mut self, verification: &Verification, types: &TypeSystem) {

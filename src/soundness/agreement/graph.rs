@@ -1,0 +1,151 @@
+//! The reducer's configurations, each once, with the steps between them.
+
+use crate::base::Stop;
+use crate::calculus::{Expr, Halt, MonadKind, Operation, Outcome, RunError};
+use crate::semantics::{Configuration, Stepper};
+use dashu::rational::RBig;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+pub enum Node {
+    Unexplored,
+    Step(usize),
+    /// An operation that offers alternatives, though it be only one. With none, the branch is rejected.
+    Choice(Vec<(usize, RBig)>),
+    /// With the final state.
+    Ended(Outcome),
+    Failed(Box<RunError>),
+}
+
+/// The start is node 0.
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    /// Whether no node is unexplored.
+    pub is_closed: bool,
+}
+
+/// How far the reducer goes.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub configurations: usize,
+    pub work: u64,
+}
+
+/// Numbers configurations as they are met.
+pub struct Explorer<'a> {
+    stepper: &'a Stepper,
+    reach: Reach,
+    work: u64,
+    numbers: FxHashMap<Configuration, usize>,
+    pub met: Vec<Configuration>,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(stepper: &'a Stepper, entry: &Expr, reach: Reach) -> Self {
+        let mut explorer = Explorer { stepper, reach, work: 0, numbers: FxHashMap::default(), met: Vec::new() };
+        explorer.number(stepper.start(entry.clone()));
+        explorer
+    }
+
+    pub fn number(&mut self, configuration: Configuration) -> usize {
+        *self.numbers.entry(configuration).or_insert_with_key(|new| {
+            self.met.push(new.clone());
+            self.met.len() - 1
+        })
+    }
+
+    /// What one step makes of a configuration, if that is within reach.
+    pub fn step(&mut self, number: usize) -> Result<Node, Stop> {
+        if let Some(outcome) = self.met[number].outcome(true) {
+            return Ok(Node::Ended(outcome));
+        }
+        if self.met.len() > self.reach.configurations || self.work > self.reach.work {
+            return Ok(Node::Unexplored);
+        }
+        let transition = match self.stepper.step(&self.met[number]) {
+            Ok(transition) => transition,
+            Err(Halt::Error(error)) => return Ok(Node::Failed(error)),
+            Err(Halt::Stopped(stop)) => return Err(stop),
+        };
+        self.work += transition.derivation.work();
+        let branches = transition.branches.take(self.reach.configurations.saturating_add(1));
+        let next: Vec<_> = branches.map(|(next, weight)| (self.number(next), weight)).collect();
+        let operation = transition.call.and_then(|call| Operation::named(&call.method));
+        let offers =
+            operation.is_some_and(|it| it.branches() && !matches!(it, Operation::Require | Operation::Observe));
+        Ok(match next[..] {
+            [(only, _)] if !offers => Node::Step(only),
+            _ if next.len() > self.reach.configurations => Node::Unexplored,
+            _ => Node::Choice(next),
+        })
+    }
+}
+
+impl Graph {
+    /// Breadth first under `dist`, where the mass is near the start, and else from left to right.
+    pub fn explore(stepper: &Stepper, entry: &Expr, reach: Reach) -> Result<Graph, Stop> {
+        let mut explorer = Explorer::new(stepper, entry, reach);
+        let (mut nodes, mut waiting) = (vec![Node::Unexplored], VecDeque::from([0]));
+        while let Some(number) = waiting.pop_front() {
+            nodes[number] = explorer.step(number)?;
+            let new = nodes.len()..explorer.met.len();
+            nodes.resize_with(new.end, || Node::Unexplored);
+            match stepper.monad() {
+                MonadKind::Dist => waiting.extend(new),
+                _ => new.rev().for_each(|next| waiting.push_front(next)),
+            }
+        }
+        Ok(Graph { is_closed: !nodes.iter().any(|node| matches!(node, Node::Unexplored)), nodes })
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &RunError> {
+        self.nodes.iter().filter_map(|node| if let Node::Failed(error) = node { Some(&**error) } else { None })
+    }
+
+    pub fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
+        self.nodes.iter().filter_map(|node| if let Node::Ended(outcome) = node { Some(outcome) } else { None })
+    }
+
+    /// Whether a run may end with this error, for all that is known.
+    pub fn allows(&self, error: &RunError) -> bool {
+        !self.is_closed || self.errors().any(|known| super::is_same_error(known, error))
+    }
+
+    /// Whether every branch ends, if that is known.
+    pub fn finitary(&self) -> Option<bool> {
+        let mut entries = vec![0; self.nodes.len()];
+        self.nodes.iter().flat_map(Node::successors).for_each(|next| entries[next] += 1);
+        // Nodes that nothing leads to are taken away. What stays is on a cycle or behind one.
+        let mut free: Vec<usize> = (0..entries.len()).filter(|node| entries[*node] == 0).collect();
+        while let Some(node) = free.pop() {
+            for next in self.nodes[node].successors() {
+                entries[next] -= 1;
+                free.extend((entries[next] == 0).then_some(next));
+            }
+        }
+        if entries.iter().any(|left| *left > 0) { Some(false) } else { self.is_closed.then_some(true) }
+    }
+
+    /// Where the steps from `node` lead: to a node that is no step, or onto a cycle of steps.
+    pub fn past_steps(&self, mut node: usize) -> usize {
+        for _ in 0..self.nodes.len() {
+            let Node::Step(next) = self.nodes[node] else { break };
+            node = next;
+        }
+        node
+    }
+}
+
+impl Node {
+    pub fn successor(&self, index: usize) -> Option<usize> {
+        match self {
+            Node::Step(next) => (index == 0).then_some(*next),
+            Node::Choice(alternatives) => alternatives.get(index).map(|(next, _)| *next),
+            Node::Unexplored | Node::Ended(_) | Node::Failed(_) => None,
+        }
+    }
+
+    pub fn successors(&self) -> impl Iterator<Item = usize> {
+        (0..).map_while(|index| self.successor(index))
+    }
+}
