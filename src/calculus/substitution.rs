@@ -134,7 +134,7 @@ impl Substitution {
     }
 
     pub fn method_type(&self, ty: &MethodType) -> MethodType {
-        self.enter_method_type(ty).1
+        if self.types.is_empty() { ty.clone() } else { self.enter_method_type(ty).1 }
     }
 
     /// Also gives the substitution that holds under the method's type parameters.

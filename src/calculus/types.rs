@@ -13,6 +13,9 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Type(Arc<TypeNode>);
 
+/// Up to this height, a walk over a type needs no care.
+const LOW: u32 = 4;
+
 struct TypeNode {
     kind: TypeKind,
     free: FreeVars,
@@ -126,7 +129,8 @@ impl Type {
 
     /// `Object`, the top of subtyping.
     pub fn object() -> Type {
-        Type::intersection(Vec::new())
+        thread_local!(static OBJECT: Type = Type::intersection(Vec::new()));
+        OBJECT.with(Type::clone)
     }
 
     /// `N̄{}`.
@@ -190,7 +194,7 @@ impl Type {
 
     /// Whether it is so high that a walk has to remember it, lest shared parts be unfolded.
     pub(super) fn is_high(&self) -> bool {
-        self.0.height > 4
+        self.0.height > LOW
     }
 
     /// Identifies the node for as long as a clone of it lives.
@@ -249,8 +253,10 @@ impl std::fmt::Debug for Type {
 
 impl Drop for TypeNode {
     fn drop(&mut self) {
-        let kind = std::mem::replace(&mut self.kind, TypeKind::Omitted);
-        deep(|| drop(kind));
+        if self.height > LOW {
+            let kind = std::mem::replace(&mut self.kind, TypeKind::Omitted);
+            deep(|| drop(kind));
+        }
     }
 }
 

@@ -35,7 +35,7 @@ fn the_machine_agrees_with_the_reducer_in_its_corners() {
     }
 }
 
-const FEATURES: [&str; 17] = [
+const FEATURES: [&str; 28] = [
     "exception",
     "state",
     "list",
@@ -46,7 +46,18 @@ const FEATURES: [&str; 17] = [
     "FWD",
     "generic method",
     "generic receiver",
+    "generic clause",
+    "several type arguments",
+    "polymorphic recursion",
     "several parents",
+    "three parents",
+    "diamond",
+    "permuted type parameters",
+    "bound on a type parameter",
+    "atom with type arguments",
+    "variable atom",
+    "variable atom with type arguments",
+    "subtraction",
     "get",
     "set",
     "never resumed",
@@ -60,12 +71,12 @@ fn the_machine_agrees_with_the_reducer_on_programs_with_every_feature() {
     const CASES: u32 = 2000;
     let (generator, counts) = (Generator::new(Rules::default()), RefCell::new(BTreeMap::new()));
     let agrees = |seed| {
-        let sample = generator.sample(seed);
+        let sample = generator.sample(seed, seed);
         let Sample { program, entry } = &sample;
         let effect = TypeSystem::new(program, Rules::default()).check_entry(entry).unwrap().effect;
         let monad = choose_monad(program, entry, &effect, None).unwrap();
         let features = match agreement(program, entry, monad.., 2000, &Budget::default()) {
-            Agreement::Agree => features_of_first_branch(&sample, monad),
+            Agreement::Agree => &features_of_first_branch(&sample, monad) | &features_of_declarations(&sample),
             Agreement::Undecided => BTreeSet::from(["undecided"]),
             Agreement::Disagree(how) => return Err(format!("{how}\n{}", sample.source())),
         };
@@ -75,8 +86,54 @@ fn the_machine_agrees_with_the_reducer_on_programs_with_every_feature() {
     for_seeds(CASES, agrees).unwrap_or_else(|failure| panic!("{failure}"));
     let counts = counts.into_inner();
     let count = |feature: &str| counts.get(feature).copied().unwrap_or(0);
-    assert!(FEATURES.iter().all(|feature| count(feature) > 0), "{counts:#?}");
+    assert!(FEATURES.iter().all(|feature| count(feature) >= 10), "{counts:#?}");
     assert!(count("undecided") < count("exception") / 4, "{counts:#?}");
+}
+
+/// What the program's own declarations have.
+fn features_of_declarations(sample: &Sample) -> BTreeSet<&'static str> {
+    let types = TypeSystem::new(&sample.program, Rules::default());
+    let mut features = BTreeSet::new();
+    let mut note = |feature, is_there: bool| features.extend(is_there.then_some(feature));
+    for id in sample.program.ids().skip(sample.first_own().0 as usize) {
+        let Decl { type_params, parents, methods, .. } = &sample.program[id];
+        let paths_to = |ancestor| {
+            parents.iter().filter(|parent| parent.decl != ancestor && types.extends(parent.decl, ancestor)).count()
+        };
+        let place = |arg: &Type| type_params.iter().position(|param| arg.as_var() == Some(param.var));
+        note("three parents", parents.len() > 2);
+        note("diamond", sample.program.ids().any(|ancestor| paths_to(ancestor) > 1));
+        note(
+            "permuted type parameters",
+            parents.iter().any(|parent| !parent.args.iter().filter_map(place).is_sorted()),
+        );
+        let mut params = type_params.iter().chain(methods.iter().flat_map(|method| &method.ty.type_params));
+        note("bound on a type parameter", params.any(|param| param.bound.as_var().is_some()));
+        for method in methods.iter().filter(|method| method.kind() != MethodKind::Mgc) {
+            let Effect::Atoms(atoms) = &method.ty.effect else { continue };
+            for Atom { receiver, type_args, minus, .. } in atoms {
+                let (is_variable, has_args) =
+                    (receiver.as_var().is_some(), type_args.iter().any(|arg| !arg.is_omitted()));
+                note("atom with type arguments", has_args);
+                note("variable atom", is_variable);
+                note("variable atom with type arguments", is_variable && has_args);
+                note("subtraction", !minus.is_empty());
+            }
+        }
+    }
+    features
+}
+
+/// Whether `part` calls `method` at other type arguments than the method's own parameters.
+fn calls_at_other_types(part: Part, method: &Method) -> bool {
+    let own = || method.ty.type_params.iter().map(|param| Some(param.var));
+    let mut found = matches!(part, Part::Expr(expr) if matches!(expr.kind(), ExprKind::Call(call)
+        if call.method == method.name
+            && call.type_args.len() == own().len()
+            && call.args.len() == method.ty.params.len()
+            && !call.type_args.iter().map(Type::as_var).eq(own())));
+    part.for_each_child(|child| found |= calls_at_other_types(child, method));
+    found
 }
 
 /// A continuation that the run has made.
@@ -94,12 +151,16 @@ fn features_of_first_branch(sample: &Sample, monad: MonadKind) -> BTreeSet<&'sta
     let (mut configuration, mut features) = (stepper.start(sample.entry.clone()), BTreeSet::from([monad.name()]));
     // A continuation is known by the variable for its receiver, which the reducer makes afresh.
     let mut continuations = BTreeMap::<VarId, Continuation>::new();
+    let mut invoked = BTreeSet::new();
     while let Term::Expr(expr) = configuration.term.clone() {
         let Ok(mut transition) = stepper.step(&configuration) else { return features };
         let Some((next, _)) = transition.branches.next() else { return features };
         let Derivation { dos, tries, axiom } = transition.derivation;
         features.insert(axiom.name());
         features.extend(transition.call.map(|call| call.method.as_str()));
+        let is_caught = matches!(axiom, Rule::CatchContinue | Rule::CatchStop | Rule::CatchControl);
+        let is_generic = matches!(redex(&expr).kind(), ExprKind::Call(call) if !call.type_args.is_empty());
+        features.extend((is_caught && is_generic).then_some("generic clause"));
         match (axiom, redex(&expr).kind(), &next.term) {
             (Rule::CatchControl, _, Term::Expr(next)) => {
                 let made = receivers(Part::Expr(next)).difference(&receivers(Part::Expr(&expr))).next().copied();
@@ -112,6 +173,14 @@ fn features_of_first_branch(sample: &Sample, monad: MonadKind) -> BTreeSet<&'sta
                 if let ValueKind::Object { parents, methods } = call.receiver.kind() =>
             {
                 features.extend((!call.type_args.is_empty()).then_some("generic method"));
+                features.extend((call.type_args.len() > 1).then_some("several type arguments"));
+                if let Some(Found { owner: Some(owner), method }) = lookup(&sample.program, &call.receiver, call.method)
+                    && !invoked.insert((owner.decl, method.name))
+                    && !sample.program[owner.decl].in_prelude
+                    && method.body().is_some_and(|body| calls_at_other_types(Part::Expr(&body.expr), method))
+                {
+                    features.insert("polymorphic recursion");
+                }
                 features.extend(parents.iter().any(|parent| !parent.args.is_empty()).then_some("generic receiver"));
                 let has_several = |parent: &Nominal| sample.program[parent.decl].parents.len() > 1;
                 features.extend((parents.len() > 1 || parents.iter().any(has_several)).then_some("several parents"));

@@ -50,6 +50,8 @@ pub enum Flaw {
     Disagreement(String),
     /// What became of the program when it was printed and parsed again.
     Misprint(String),
+    /// The law of the type system that does not hold, and of what.
+    BrokenLaw(String),
     Panic(String),
 }
 
@@ -70,6 +72,7 @@ impl Flaw {
             | SeveralOutcomes(_) | WeightLost(_) | OutsideLifting(_) => "lifting",
             Disagreement(_) => "agreement",
             Misprint(_) => "printing",
+            BrokenLaw(_) => "law",
             Panic(_) => "totality",
         }
     }
@@ -107,6 +110,7 @@ impl Flaw {
             }
             Disagreement(how) => how.replace('\n', " "),
             Misprint(how) => format!("printed and parsed again, {how}"),
+            BrokenLaw(how) => how.clone(),
             Panic(message) => format!("mgc panicked: {message}"),
         }
     }

@@ -29,7 +29,7 @@ pub(super) struct Lineage {
 }
 
 /// What is known of the inheritance of each declaration.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Lineages {
     of_decl: FxHashMap<DeclId, Arc<Lineage>>,
     /// A generic ancestor of a declaration, in that declaration's own type parameters.

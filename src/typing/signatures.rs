@@ -95,9 +95,11 @@ impl TypeSystem<'_> {
     pub fn method_names(&self, phi: &TypeEnv, ty: &Type) -> Vec<Symbol> {
         let ty = phi.promote(ty);
         let TypeKind::Object { parents, methods } = ty.kind() else { return Vec::new() };
-        let mut names: BTreeSet<Symbol> = methods.iter().map(|entry| entry.name).collect();
+        let mut names: Vec<Symbol> = methods.iter().map(|entry| entry.name).collect();
         parents.iter().for_each(|parent| names.extend(self.lineage(parent.decl).members.keys()));
-        names.into_iter().collect()
+        names.sort_unstable();
+        names.dedup();
+        names
     }
 
     /// The methods that are `abs` in the full signature of `N̄{s}`, each with the declaration that it comes from.

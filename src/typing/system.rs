@@ -46,6 +46,11 @@ impl<'p> TypeSystem<'p> {
         TypeSystem { budget: Some(budget.clone()), ..self }
     }
 
+    /// Gives up on a question that keeps growing when `depth` are open, and not only at [`MAX_DEPTH`].
+    pub(crate) fn no_deeper_than(self, depth: usize) -> Self {
+        TypeSystem { depth: Cell::new(MAX_DEPTH.saturating_sub(depth)), ..self }
+    }
+
     /// Keeps a note of each declared method whose type is read.
     pub fn noting_reads(self) -> Self {
         TypeSystem { reads: Some(RefCell::default()), ..self }

@@ -26,6 +26,10 @@ const BATCH: u64 = 1024;
 /// A model follows one program in so many, which gives each kind about half of the time.
 const MODEL_ONE_IN: u64 = 16;
 const FACTS_ONE_IN: u64 = 2;
+/// How many programs declare the same types.
+const FAMILY: u64 = 4;
+const REPRINTED_ONE_IN: u64 = 32;
+const LAWS_ONE_IN: u64 = 20;
 const MUTATED_ONE_IN: u64 = 8;
 /// How many mutants of such a program are put to the checker. The first that it accepts is run, and is the last.
 const MUTANTS: usize = 3;
@@ -154,12 +158,22 @@ impl Campaign {
         tally: &mut Tally,
     ) -> Result<Option<Failure>, Stop> {
         let mut rng = self.rng(index);
-        let sample = generator.sample(rng.u64(..));
+        // Neighbours are of different families, so that a core seldom waits for the types that another is making.
+        let at_once = Generator::FAMILIES_AT_ONCE;
+        let family = index / (at_once * FAMILY) * at_once + index % at_once;
+        let sample = generator.sample(Rng::with_seed(self.seed).u64(..).wrapping_add(family), rng.u64(..));
         tally.programs += 1;
-        if let Verdict::Fails(violation) = trial.of_original(&sample, tally)? {
+        let verdict = match rng.u64(..REPRINTED_ONE_IN) {
+            0 => trial.of_original(&sample, tally)?,
+            _ => trial.of_checked(&sample, tally)?,
+        };
+        if let Verdict::Fails(violation) = verdict {
             return Ok(Some(Failure { sample, violation: *violation }));
         }
-        if !index.is_multiple_of(MUTATED_ONE_IN) {
+        if rng.u64(..LAWS_ONE_IN) == 0 {
+            return Ok(trial.of_laws(generator, rng.u64(..)));
+        }
+        if rng.u64(..MUTATED_ONE_IN) != 0 {
             return Ok(None);
         }
         let mut mutator = Mutator::new(&sample, rng);

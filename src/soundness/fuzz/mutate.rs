@@ -84,8 +84,30 @@ impl<'s> Mutator<'s> {
                 let kin: Vec<DeclId> = heirs.chain(program[id].parents.iter().map(|parent| parent.decl)).collect();
                 self.rng.choice(kin).map(Node::Name)
             }
+            Node::Type(ty) => {
+                let TypeKind::Object { mut parents, methods } = ty.kind().clone() else { return None };
+                let parent = self.rng.choice(&mut parents)?;
+                self.twist_arguments(&mut parent.args)?;
+                Some(Node::Type(Type::new(TypeKind::Object { parents, methods })))
+            }
+            Node::Effect(Effect::Atoms(mut atoms)) if !atoms.is_empty() && self.rng.u8(..4) > 0 => {
+                let atom = self.rng.choice(&mut atoms)?;
+                self.twist_arguments(&mut atom.type_args)?;
+                Some(Node::Effect(Effect::Atoms(atoms)))
+            }
             Node::Effect(effect) => (!effect.is_pure()).then_some(Node::Effect(Effect::PURE)),
+            Node::Method(mut method) => {
+                let param = self.rng.choice(&mut method.ty.type_params).filter(|param| !param.bound.is_object())?;
+                param.bound = Type::object();
+                Some(Node::Method(method))
+            }
             Node::Expr(expr) => self.twisted_expr(&expr).map(Node::Expr),
+            Node::Decl(decl) if matches!(decl.kind, DeclKind::Open) && self.rng.bool() => {
+                let mut decl = Decl::clone(&decl);
+                let parent = self.rng.choice(&mut decl.parents)?;
+                self.twist_arguments(&mut parent.args)?;
+                Some(Node::Decl(decl.into()))
+            }
             Node::Decl(decl) if matches!(decl.kind, DeclKind::Open) => {
                 let mut decl = Decl::clone(&decl);
                 let method = self.rng.choice(&mut decl.methods)?;
@@ -97,8 +119,24 @@ impl<'s> Mutator<'s> {
         }
     }
 
+    /// Changes one position of a list of type arguments, or exchanges two.
+    fn twist_arguments(&mut self, args: &mut [Type]) -> Option<()> {
+        let (place, other) = (self.rng.choice(0..args.len())?, self.rng.usize(..args.len()));
+        match args[place] == args[other] {
+            true if args[place].is_object() => args[place] = Type::nominal(self.sample.program.prelude.int, Vec::new()),
+            true => args[place] = Type::object(),
+            false => args.swap(place, other),
+        }
+        Some(())
+    }
+
     fn twisted_expr(&mut self, expr: &Expr) -> Option<Expr> {
         match expr.kind() {
+            ExprKind::Call(call) if !call.type_args.is_empty() && self.rng.bool() => {
+                let mut call = call.clone();
+                self.twist_arguments(&mut call.type_args)?;
+                Some(call.into())
+            }
             ExprKind::Call(call) if !call.args.is_empty() => {
                 let mut args = call.args.clone();
                 if args.len() > 1 && self.rng.bool() {

@@ -25,6 +25,16 @@ pub struct Counterexample {
 
 pub(super) fn shrink(failure: Failure, trial: &Trial) -> Counterexample {
     let source = failure.sample.source();
+    // A law fails of the types in its message, which no run of the program would bring up again.
+    if let Flaw::BrokenLaw(_) = failure.violation.flaw {
+        return Counterexample {
+            source,
+            program: failure.sample.program,
+            violation: failure.violation,
+            query: None,
+            reproduces: false,
+        };
+    }
     let mut shrinker = Shrinker { trial, best: failure, source, of_text: None };
     shrinker.run().unwrap_or_default();
     let Shrinker { best, source, of_text, .. } = shrinker;

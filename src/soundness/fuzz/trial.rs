@@ -1,11 +1,11 @@
 //! All that the fuzzer asks of one sample.
 
 use super::panics::catching;
-use super::{Tally, reprint};
+use super::{Failure, Tally, reprint};
 use crate::base::{Budget, Stop};
-use crate::calculus::MonadKind;
+use crate::calculus::{DeclId, MonadKind};
 use crate::engine::choose_monad;
-use crate::soundness::{End, Flaw, Goal, Horizon, Quantifier, Sample, Verification, Violation, verify};
+use crate::soundness::{End, Flaw, Generator, Goal, Horizon, Quantifier, Sample, Verification, Violation, verify};
 use crate::typing::{Rules, TypeSystem};
 
 /// Enough for all but one or two generated programs in a hundred.
@@ -32,10 +32,20 @@ impl From<Flaw> for Verdict {
 impl Trial<'_> {
     /// Checks the sample and verifies it, as `mgc verify` would.
     pub fn of(&self, sample: &Sample, tally: &mut Tally) -> Result<Verdict, Stop> {
-        self.guarded(|| self.verified(sample, tally))
+        self.guarded(|| self.verified(sample, sample.first_own(), tally))
     }
 
-    /// Also prints it and parses it again. The source language cannot say every mutant, so they are spared this.
+    /// Verifies a sample whose declarations the generator has just had checked.
+    pub fn of_checked(&self, sample: &Sample, tally: &mut Tally) -> Result<Verdict, Stop> {
+        let verdict = self.guarded(|| self.verified(sample, DeclId(sample.program.decls.len() as u32), tally))?;
+        if let Verdict::Holds(run) = &verdict {
+            tally.note_program(&run.0);
+        }
+        Ok(verdict)
+    }
+
+    /// Checks and verifies it, and also prints it and parses it again. The source language cannot say every mutant, so
+    /// they are spared this.
     pub fn of_original(&self, sample: &Sample, tally: &mut Tally) -> Result<Verdict, Stop> {
         let verdict = self.of(sample, tally)?;
         let Verdict::Holds(run) = verdict else { return Ok(verdict) };
@@ -46,17 +56,23 @@ impl Trial<'_> {
         })
     }
 
+    /// Tries the laws of the type system under the declarations that `seed` gives.
+    pub fn of_laws(&self, generator: &Generator, seed: u64) -> Option<Failure> {
+        let (sample, how) = generator.broken_law(seed)?;
+        Some(Failure { sample, violation: Flaw::BrokenLaw(how).into() })
+    }
+
     /// A verdict that a stop may have had a part in is none.
     fn guarded(&self, judge: impl FnOnce() -> Verdict) -> Result<Verdict, Stop> {
         let verdict = catching(judge).unwrap_or_else(|message| Flaw::Panic(message).into());
         self.budget.check().map(|()| verdict)
     }
 
-    fn verified(&self, sample: &Sample, tally: &mut Tally) -> Verdict {
+    /// The declarations before `first` are taken on trust.
+    fn verified(&self, sample: &Sample, first: DeclId, tally: &mut Tally) -> Verdict {
         let Sample { program, entry } = sample;
         let types = TypeSystem::new(program, self.rules).within(self.budget);
-        let Some(own) = types.check_program(sample.first_own()).ok().and_then(|()| types.check_entry(entry).ok())
-        else {
+        let Some(own) = types.check_program(first).ok().and_then(|()| types.check_entry(entry).ok()) else {
             return Verdict::Refused;
         };
         let Ok(monad) = choose_monad(program, entry, &own.effect, None) else { return Verdict::Refused };

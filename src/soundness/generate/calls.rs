@@ -1,6 +1,6 @@
 //! Random calls and primitive operations.
 
-use super::{Maker, Typed, plain};
+use super::{Maker, Slip, Typed, plain};
 use crate::calculus::*;
 use crate::typing::parents_of;
 
@@ -84,7 +84,7 @@ impl Maker<'_> {
         let type_args = self.instantiation(method_type, wish, &mut args)?;
         let instance = Substitution::of_params(&method_type.type_params, &type_args);
         let effect = self.types.simplify(&self.phi, &instance.effect(&method_type.effect)).ok()?;
-        if !self.is_allowed(&effect) {
+        if !self.is_allowed(&effect) && !self.slips(Slip::Subeffect, 60) {
             return None;
         }
         if ["between", "uniform"].contains(&method.as_str()) {
@@ -106,22 +106,20 @@ impl Maker<'_> {
         args: &mut [Option<Value>],
     ) -> Option<Vec<Type>> {
         let params = &method.type_params;
-        let mut chosen = Vec::new();
-        for param in params {
+        self.choosing_args(params, vec![None; params.len()], |this, param, bound| {
             let place = method.params.iter().position(|ty| ty.as_var() == Some(param.var));
             let is_result = method.result.as_var() == Some(param.var) && param.bound.is_object();
-            let is_exact = param.var.hidden || !param.bound.free().contains(param.var.id) && self.chance(60);
-            chosen.push(match (wish.filter(|_| is_result), place.filter(|_| is_exact)) {
-                (Some(wish), _) => wish.clone(),
+            let is_exact = param.var.hidden || !param.bound.free().contains(param.var.id) && this.chance(60);
+            match (wish.filter(|_| is_result), place.filter(|_| is_exact)) {
+                (Some(wish), _) => Some(wish.clone()),
                 (None, Some(place)) => {
-                    let (arg, ty) = self.value(&Substitution::of_params(params, &chosen).ty(&param.bound))?;
+                    let (arg, ty) = this.value(&bound)?;
                     args[place] = Some(arg);
-                    ty
+                    Some(ty)
                 }
-                (None, None) => self.type_arg(params, &chosen, param, 1)?,
-            });
-        }
-        self.types.check_bounds(&self.phi, params, &chosen).is_ok().then_some(chosen)
+                (None, None) => this.type_arg(param.var, bound, 1),
+            }
+        })
     }
 
     /// The cells that hold an `Int`.

@@ -1,6 +1,6 @@
 //! Random effects, and effects near a given one.
 
-use super::Maker;
+use super::{Maker, Slip};
 use crate::calculus::*;
 use crate::typing::parents_of;
 
@@ -19,21 +19,27 @@ impl Maker<'_> {
 
     pub(super) fn atom(&mut self) -> Option<Atom> {
         self.part(|this| {
-            let (receiver, method) = match this.roll() {
-                0..30 if this.phi.params().next().is_some() => {
-                    this.type_variable().and_then(|ty| this.method_of(ty))?
-                }
-                30..38 => this.declared_type(0).and_then(|ty| this.method_of(ty))?,
-                _ => this.magic_method().map(|caught| (caught.receiver.into(), caught.method))?,
+            let receiver = match this.roll() {
+                0..40 => this.type_variable(),
+                _ if this.chance_if_generic(35, 12) => this.declared_type(0),
+                _ => None,
+            };
+            let (receiver, method) = match receiver.and_then(|ty| this.method_of(ty)) {
+                Some(found) => found,
+                None => this.magic_method().map(|caught| (caught.receiver.into(), caught.method))?,
             };
             let params = this.types.mtype(&this.phi, &receiver, method).ok()??.ty.type_params;
             if params.iter().any(|param| param.var.hidden) {
                 return None;
             }
             let omitted = vec![Type::omitted(); params.len()];
-            let args = if this.chance(60) { omitted } else { this.type_args(&params, vec![None; params.len()], 0)? };
+            let args = if this.chance_if_generic(25, 60) {
+                omitted
+            } else {
+                this.type_args(&params, vec![None; params.len()], 0)?
+            };
             let atom = Atom::new(receiver, method, args);
-            Some(if this.chance(15) { this.near_atom(&atom) } else { atom })
+            Some(if this.chance_if_generic(35, 15) { this.near_atom(&atom) } else { atom })
         })
     }
 
@@ -69,28 +75,54 @@ impl Maker<'_> {
         Effect::Atoms(atoms)
     }
 
-    fn near_atom(&mut self, atom: &Atom) -> Atom {
+    /// The atom with one part changed.
+    pub(super) fn near_atom(&mut self, atom: &Atom) -> Atom {
         let mut near = atom.clone();
-        let omit = |args: &[Type]| vec![Type::omitted(); args.len()];
         let is_written = !parents_of(&atom.receiver).iter().flat_map(|parent| &parent.args).any(Type::is_omitted);
         match (self.roll(), atom.receiver.as_nominal()) {
-            (0..50, None) => near.minus.extend(self.magic_method()),
-            (50..60, None) => drop(near.minus.pop()),
-            (0..20, Some(nominal)) => near.receiver = Type::nominal(nominal.decl, omit(&nominal.args)),
-            (20..35, _) => near.type_args = omit(&atom.type_args),
-            (45..80, Some(nominal)) if !nominal.args.is_empty() => {
+            (0..30, _) if !atom.minus.is_empty() => drop(near.minus.remove(self.rng.usize(..atom.minus.len()))),
+            (30..45, _) if let Some(caught) = near.minus.last_mut() => {
+                let receiver = self.catching_near(&caught.receiver, caught.method);
+                caught.receiver = receiver.unwrap_or(caught.receiver.clone());
+            }
+            (0..20, Some(nominal)) => near.receiver = Type::nominal(nominal.decl, self.leaving_out(&nominal.args)),
+            (20..35, _) if !atom.type_args.is_empty() => near.type_args = self.leaving_out(&atom.type_args),
+            (35..55, _) if !atom.type_args.is_empty() => near.type_args = self.near_args(&atom.type_args),
+            (55..70, Some(nominal)) if !nominal.args.is_empty() && self.types.is_magic(&atom.receiver, atom.method) => {
                 let other = self.instance_of(nominal.decl, 0);
                 near.minus.extend(other.map(|receiver| Caught { receiver, method: atom.method }));
             }
-            (35..45, _) => near.type_args = atom.type_args.iter().map(|_| self.simple_type()).collect(),
+            (0..75, _) if !self.types.is_magic(&atom.receiver, atom.method) => {
+                for _ in 0..self.rng.usize(1..3) {
+                    near = near.less(self.subtraction_from(atom).as_slice());
+                }
+            }
             _ if is_written => near.receiver = self.near(&atom.receiver).nominal_part(),
             _ => {}
         }
         if self.types.check_effect(&self.phi, &near.clone().into()).is_ok() { near } else { atom.clone() }
     }
 
+    /// `args` with all of them left out, or one.
+    fn leaving_out(&mut self, args: &[Type]) -> Vec<Type> {
+        let only = self.place(args).filter(|_| !self.pool.style.is_run && self.chance(50));
+        let arg = |(place, arg): (usize, &Type)| {
+            if only.is_some_and(|only| only != place) { arg.clone() } else { Type::omitted() }
+        };
+        args.iter().enumerate().map(arg).collect()
+    }
+
+    /// A magic method near one that `atom` may call.
+    fn subtraction_from(&mut self, atom: &Atom) -> Option<Caught> {
+        let of_bound = Atom { receiver: self.phi.promote(&atom.receiver), ..atom.clone() };
+        self.catching(&self.types.simplify(&self.phi, &of_bound.into()).ok()?)
+    }
+
     /// An effect that may be declared for a body with `effect`: that one, more often than not.
     pub(super) fn effect_above(&mut self, effect: Effect) -> Effect {
+        if !effect.is_pure() && self.slips(Slip::Subeffect, 50) {
+            return self.near_effect(&effect);
+        }
         if self.chance(55) {
             return effect;
         }

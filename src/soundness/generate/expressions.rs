@@ -1,6 +1,6 @@
 //! Random expressions.
 
-use super::{Maker, RESERVE, Typed};
+use super::{Maker, RESERVE, Slip, Typed};
 use crate::calculus::*;
 use crate::typing::parents_of;
 
@@ -90,6 +90,9 @@ impl Maker<'_> {
     fn covering(&mut self, ty: &Type) -> Option<Vec<Pattern>> {
         let mut patterns = vec![self.pattern(ty, 2, &mut 0)];
         while let Some(missing) = self.types.uncovered(&self.phi, ty, &patterns).ok()? {
+            if self.slips(Slip::Cover, 50) {
+                break;
+            }
             patterns.push(match self.roll() {
                 _ if patterns.len() > 2 => Pattern::Var(self.var(0)),
                 0..50 => self.pattern(ty, 1, &mut 0),

@@ -1,6 +1,6 @@
 //! Random handlers of all three modes.
 
-use super::{Maker, Typed};
+use super::{Maker, Slip, Typed};
 use crate::calculus::*;
 use crate::typing::{ClauseFilter, parents_of};
 
@@ -29,7 +29,8 @@ impl Maker<'_> {
         if body.effect.is_pure() && self.chance(85) {
             return self.ending_or_continued(body, goal, 0);
         }
-        let mut caught: Vec<Caught> = (0..self.rng.usize(1..3)).filter_map(|_| self.catching(&body.effect)).collect();
+        let count = [1, 1, 1, 2, 2, 3][self.rng.usize(..6)];
+        let mut caught: Vec<Caught> = (0..count).filter_map(|_| self.catching(&body.effect)).collect();
         caught.extend(extra);
         self.with_clauses_for(body, caught, goal, size.div_ceil(2))
     }
@@ -57,16 +58,21 @@ impl Maker<'_> {
             _ => None,
         };
         let near = atom.and_then(|atom| {
-            let exact = Type::from(self.nominal_for(&atom)?);
-            let receiver = match self.roll() {
-                0..35 => exact,
-                35..75 => self.heir(exact.as_nominal()?).map_or(exact, Type::from),
-                _ => self.near(&exact),
-            };
-            let is_magic = self.types.is_magic(&receiver, atom.method);
-            is_magic.then_some(Caught { receiver: receiver.as_nominal()?.clone(), method: atom.method })
+            let exact = self.nominal_for(&atom)?;
+            Some(Caught { receiver: self.catching_near(&exact, atom.method)?, method: atom.method })
         });
         near.or_else(|| self.magic_method())
+    }
+
+    /// A type near `exact` in which `method` is magic.
+    pub(super) fn catching_near(&mut self, exact: &Nominal, method: Symbol) -> Option<Nominal> {
+        let receiver = match self.roll() {
+            0..25 if !exact.args.is_empty() => self.instance_of(exact.decl, 0)?,
+            0..40 => exact.clone(),
+            40..78 => self.heir(exact).unwrap_or_else(|| exact.clone()),
+            _ => self.near(&exact.clone().into()).as_nominal()?.clone(),
+        };
+        self.types.is_magic(&receiver.clone().into(), method).then_some(receiver)
     }
 
     /// A parent of the atom's receiver in which its method is magic, with every type argument written.
@@ -100,7 +106,7 @@ impl Maker<'_> {
         };
         let (var, share) = (self.var(0), size.div_ceil(heads.len() + 1));
         let (finally, clauses) = self.allowing(carried.clone().unwrap_or_else(|| self.allowed.clone()), |this| {
-            let finally = match this.is_below(&body.ty, &ty) && this.chance(60) {
+            let finally = match (this.is_below(&body.ty, &ty) || this.slips(Slip::Answer, 40)) && this.chance(60) {
                 true => Typed::pure(Expr::ret(Value::var(var)), body.ty.clone()),
                 false => this.assuming([(var, body.ty.clone())], |this| this.expr(Some(&ty), share))?,
             };
@@ -109,12 +115,17 @@ impl Maker<'_> {
         let (clauses, filters): (Vec<Clause>, Vec<ClauseFilter>) = clauses.into_iter().unzip();
         let filtered = self.types.filter(&self.phi, &filters, &body.effect).ok()?.union(finally.effect);
         let effect = self.types.simplify(&self.phi, carried.as_ref().unwrap_or(&filtered)).ok()?;
-        if !self.is_allowed(&effect) || has_control && self.types.subeffect(&self.phi, &filtered, &effect) != Ok(true) {
+        if !self.is_allowed(&effect) && !self.slips(Slip::Subeffect, 100) {
             return None;
         }
         let handler = Handler { clauses: clauses.into(), var, finally: finally.expr, ty: ty.clone(), effect: carried };
         let handled = Typed { expr: Expr::handle(body.expr, handler), ty, effect };
-        if suspends { self.continued(handled, None, 1) } else { Some(handled) }
+        if !suspends {
+            return Some(handled);
+        }
+        let thunk = self.var(0);
+        let resume = self.call_on(Value::var(thunk), &handled.ty, None, None)?;
+        Some(handled.then(thunk, resume))
     }
 
     fn head(&mut self, catches: Caught) -> Option<Head> {
@@ -134,6 +145,9 @@ impl Maker<'_> {
     fn carried_effect(&mut self, heads: &[Head], effect: &Effect) -> Option<Effect> {
         let filters: Vec<ClauseFilter> = heads.iter().map(|head| head.filter(Effect::PURE)).collect();
         let passing = self.types.filter(&self.phi, &filters, effect).ok()?;
+        if !passing.is_pure() && self.slips(Slip::Subeffect, 80) {
+            return Some(self.near_effect(&passing));
+        }
         let more = if self.chance(50) { self.atom().map(Effect::from) } else { None };
         Some(passing.union(more.filter(|more| self.is_allowed(more)).unwrap_or(Effect::PURE)))
     }
@@ -144,18 +158,39 @@ impl Maker<'_> {
         let this = self.chance(30).then(|| catches.receiver.clone().into());
         let (body, found) = self.under(&magic.type_params, |maker| {
             maker.body(catches.method, this, &magic.params, |maker| match *mode {
+                _ if maker.slips(Slip::Answer, 60) => {
+                    let due = maker.pick(&[&magic.result, ty])?;
+                    let near = maker.near(due);
+                    maker.returning(Some(&near))
+                }
                 Mode::Continue => maker.expr(Some(&magic.result), size),
                 Mode::Stop => maker.expr(Some(ty), size),
                 Mode::Control(k) => {
                     let params = vec![magic.result.clone()];
                     let k = (k, Type::function(MethodKind::Def, params, ty.clone(), maker.allowed.clone()));
                     let times = maker.pick(&[0, 1, 1, 2, 2])?;
-                    maker.assuming([k.clone()], |maker| maker.resuming(&k, times, ty, size.min(1)))
+                    maker.assuming([k.clone()], |maker| {
+                        let later = maker.chance(60).then(|| maker.resuming_later(&k, ty)).flatten();
+                        later.or_else(|| maker.resuming(&k, times, ty, size.min(1)))
+                    })
                 }
             })
         })?;
         let type_vars = magic.type_params.iter().map(|param| param.var).collect();
         Some((Clause { catches: catches.clone(), type_vars, body, mode: *mode }, head.filter(found.effect)))
+    }
+
+    /// A function that calls the continuation `k`, if `goal` is the type of one without parameters.
+    fn resuming_later(&mut self, k: &(Var, Type), goal: &Type) -> Option<Typed> {
+        let TypeKind::Object { parents, methods } = goal.kind() else { return None };
+        let ([], [MethodSignature { name, ty, .. }]) = (&parents[..], &methods[..]) else { return None };
+        if !ty.params.is_empty() || !ty.type_params.is_empty() {
+            return None;
+        }
+        let resuming = |this: &mut Self| this.resuming(k, 1, &ty.result, 1);
+        let (body, _) = self.allowing(ty.effect.clone(), |this| this.body(*name, None, &[], resuming))?;
+        let methods = vec![Method { name: *name, ty: ty.clone(), definition: Definition::Def(body) }];
+        Some(Typed::pure(Expr::ret(Value::new(ValueKind::Object { parents: Vec::new(), methods })), goal.clone()))
     }
 
     /// An expression of type `goal` that starts by calling the continuation `k` this many times, if it can.

@@ -2,14 +2,16 @@
 //!
 //! Wherever a rule has a side condition, the generator proposes something at random and keeps it if the type system
 //! agrees. So it makes whatever the type system allows, not what its author believed the type system allows.
+//! Now and then it misses a premise on purpose, and keeps the phrase if the checker does not notice.
 
 mod calls;
 mod declarations;
 mod effects;
 mod expressions;
 mod handlers;
-#[cfg(test)]
 mod laws;
+mod recursion;
+mod style;
 mod types;
 mod values;
 
@@ -20,28 +22,49 @@ use crate::base::{Budget, Sources};
 use crate::calculus::*;
 use crate::elaborate::{Request, load};
 use crate::typing::{Rules, TypeEnv, TypeSystem};
-use declarations::Builder;
+use declarations::{Builder, Draft};
 use fastrand::Rng;
+use std::sync::{Mutex, PoisonError};
+use style::{Slip, Style};
 
 /// Makes programs. The same seed always gives the same program.
 pub struct Generator {
     prelude: Program,
     rules: Rules,
+    /// The types of the latest families, each with its seed.
+    families: [Mutex<Option<(u64, Draft)>>; Generator::FAMILIES_AT_ONCE as usize],
 }
 
 impl Generator {
+    /// The types of this many families with consecutive seeds are made only once.
+    pub const FAMILIES_AT_ONCE: u64 = 16;
+
     pub fn new(rules: Rules) -> Generator {
         let loaded = load(&mut Sources::default(), &Request::default(), &Budget::default());
-        Generator { prelude: loaded.expect("the prelude is well typed").program, rules }
+        Generator { prelude: loaded.expect("the prelude is well typed").program, rules, families: Default::default() }
     }
 
-    pub fn sample(&self, seed: u64) -> Sample {
+    /// A program that the checker has accepted. Those of one `family` declare the same types, and use them in other ways.
+    pub fn sample(&self, family: u64, seed: u64) -> Sample {
         let mut rng = Rng::with_seed(seed);
         loop {
-            if let Some(sample) = Builder::new(self.prelude.clone(), self.rules, &mut rng).sample() {
+            if let Some(sample) = Builder::new(self.types_of(family), self.rules, &mut rng).sample() {
                 return sample;
             }
         }
+    }
+
+    fn types_of(&self, family: u64) -> Draft {
+        let slot = &self.families[(family % Self::FAMILIES_AT_ONCE) as usize];
+        let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        slot.take_if(|(known, _)| *known != family);
+        slot.get_or_insert_with(|| (family, self.types(family, Style::of_program))).1.clone()
+    }
+
+    fn types(&self, seed: u64, style: fn(&mut Rng) -> Style) -> Draft {
+        let mut rng = Rng::with_seed(seed).fork();
+        let draft = Draft::new(self.prelude.clone(), style(&mut rng), &mut rng);
+        Builder::new(draft, self.rules, &mut rng).with_types()
     }
 }
 
@@ -64,8 +87,9 @@ impl Typed {
 }
 
 /// The declarations that a program draws on.
-#[derive(Default)]
+#[derive(Clone)]
 struct Pool {
+    style: Style,
     /// Its own types and cells, and `Exception`.
     types: Vec<DeclId>,
     functions: Vec<DeclId>,
@@ -93,6 +117,8 @@ struct Maker<'a> {
     defining: Option<Symbol>,
     /// Whether this is within the body of a `try`.
     is_handled: bool,
+    /// The premise that is yet to be missed.
+    slip: Option<Slip>,
     nesting: usize,
     fuel: usize,
 }
@@ -110,6 +136,7 @@ impl<'a> Maker<'a> {
             allowed: Effect::Any,
             defining: None,
             is_handled: false,
+            slip: None,
             nesting: 0,
             fuel: FUEL,
         }
@@ -126,6 +153,21 @@ impl<'a> Maker<'a> {
 
     fn chance(&mut self, percent: u8) -> bool {
         self.roll() < percent
+    }
+
+    /// The one chance in a generic program, and the other in the rest.
+    fn chance_if_generic(&mut self, percent: u8, otherwise: u8) -> bool {
+        self.chance(if self.pool.style.is_generic { percent } else { otherwise })
+    }
+
+    /// Whether to miss a premise of this kind here.
+    fn slips(&mut self, slip: Slip, percent: u8) -> bool {
+        self.slip == Some(slip) && self.chance(percent) && self.slip.take().is_some()
+    }
+
+    /// One position of a list.
+    fn place<T>(&mut self, items: &[T]) -> Option<usize> {
+        self.rng.choice(0..items.len())
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {

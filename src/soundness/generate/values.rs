@@ -1,7 +1,7 @@
 //! Random values of a given type, and the methods of objects and declarations.
 
 use super::types::METHOD_NAMES;
-use super::{MAX_NESTING, Maker, Typed, plain};
+use super::{MAX_NESTING, Maker, Slip, Typed, plain};
 use crate::calculus::*;
 use crate::typing::Member;
 use dashu::{integer::IBig, rational::RBig};
@@ -9,6 +9,10 @@ use dashu::{integer::IBig, rational::RBig};
 impl Maker<'_> {
     /// A value of a type below `goal`, with that type.
     pub(super) fn value(&mut self, goal: &Type) -> Option<(Value, Type)> {
+        if !goal.is_object() && self.slips(Slip::Subtype, 20) {
+            let near = self.attempt(3, |this| Some(this.near(goal)).filter(|near| !this.is_below(near, goal)))?;
+            return self.value(&near);
+        }
         let variable = self.variable_below(goal);
         if variable.is_some() && (self.chance(65) || goal.as_var().is_some()) {
             return variable;
@@ -89,11 +93,12 @@ impl Maker<'_> {
 
     /// An object with these parents, and perhaps one more, that has `entries` and leaves no method abstract.
     fn object(&mut self, mut parents: Vec<Nominal>, entries: &[MethodSignature]) -> Option<(Value, Type)> {
-        if !parents.is_empty() && self.chance(15) {
-            let other = self.open_nominal(0);
-            parents.extend(other.filter(|other| parents.iter().all(|parent| parent.decl != other.decl)));
+        if !parents.is_empty() && self.chance(if self.pool.style.is_wide { 25 } else { 10 }) {
+            self.add_parents(&mut parents);
         }
-        if parents.iter().any(|parent| !matches!(self.program()[parent.decl].kind, DeclKind::Open)) {
+        if self.slips(Slip::Parents, 25) {
+            parents.extend(self.ty(1).as_nominal().cloned());
+        } else if parents.iter().any(|parent| !matches!(self.program()[parent.decl].kind, DeclKind::Open)) {
             return None;
         }
         let inherited = Type::intersection(parents.clone());
@@ -108,13 +113,17 @@ impl Maker<'_> {
             let this = self.chance(15).then(|| inherited.clone());
             methods.push(self.part(|maker| maker.overriding(name, &member, this, 1))?);
         }
-        if self.chance(2) {
+        let has_more = self.chance(2);
+        if has_more {
             let name = Symbol::from(self.pick(&METHOD_NAMES)?);
             let is_new = methods.iter().all(|method| method.name != name);
             methods.extend(self.part(|this| is_new.then(|| this.new_method(name, None, 2))?));
         }
         let signature = methods.iter().map(Method::signature).collect();
-        let ty = self.well_formed(Type::new(TypeKind::Object { parents: parents.clone(), methods: signature }))?;
+        let ty = Type::new(TypeKind::Object { parents: parents.clone(), methods: signature });
+        // A method that has one thing to override was made to do so.
+        let has_several_sources = parents.len() + usize::from(!entries.is_empty()) + usize::from(has_more) > 1;
+        let ty = if has_several_sources { self.well_formed(ty)? } else { ty };
         Some((Value::new(ValueKind::Object { parents, methods }), ty))
     }
 
@@ -122,15 +131,22 @@ impl Maker<'_> {
     pub(super) fn names_to_define(&mut self, ty: &Type, percent: u8) -> Vec<Symbol> {
         let abstracts = self.types.abstract_methods(crate::typing::parents_of(ty), &[]);
         let mut names: Vec<Symbol> = abstracts.into_iter().map(|(name, _)| name).collect();
+        if !names.is_empty() && self.slips(Slip::Cover, 60) {
+            names.remove(self.rng.usize(..names.len()));
+        }
         if self.chance(percent) {
             let other = self.pick(&self.types.method_names(&self.phi, ty));
-            names.extend(other.filter(|other| !names.contains(other) && !self.types.is_magic(ty, *other)));
+            let mut may_define = |name| !self.types.is_magic(ty, name) || self.slips(Slip::Override, 50);
+            names.extend(other.filter(|other| !names.contains(other) && may_define(*other)));
         }
         names
     }
 
     /// The type of a method of this kind that overrides `old`.
     pub(super) fn overriding_type(&mut self, kind: MethodKind, old: &Member) -> MethodType {
+        if self.slips(Slip::Override, 60) {
+            return self.near_method_type(&old.ty);
+        }
         if self.chance(40) {
             let near = Member { kind, ty: self.near_method_type(&old.ty), owner: None };
             let fits = matches!(self.types.misfit(&self.phi, &near, old), Ok(None));
