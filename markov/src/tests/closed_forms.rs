@@ -275,3 +275,14 @@ fn a_stop_leaves_certain_bounds() {
         solved.assert_outcome_brackets(2, q(2, 9));
     }
 }
+
+/// The sum of the masses divides by the evidence exactly, and each of them does not.
+#[test]
+fn bits_are_added_where_only_conditioning_has_to_round() {
+    let mut model = Model::new(At(0, 0), |_, n| match n {
+        0 => flip(q(1, 4), At(0, 1), Spinning),
+        _ => flip(q(1, 2), Done(0), Rejected),
+    });
+    (model.tuning.first_bits, model.tuning.exact_part_effort) = (Some(8), 0);
+    to_places(model, 6).assert_outcome_brackets(0, q(1, 7));
+}

@@ -90,10 +90,23 @@ impl Examiner<'_> {
     /// The plain tuning, the default, so many random ones, and now and then the reducer.
     fn evaluators(&mut self, random: usize, is_small: bool) -> Vec<(Kind, Evaluator)> {
         let mut tunings = vec![(Kind::Plain, Tuning::plain()), (Kind::Default, Tuning::default())];
-        tunings.extend((0..random).map(|_| (Kind::Random, Tuning::random(&mut self.rng))));
+        tunings.extend((0..random).map(|_| (Kind::Random, self.random_tuning())));
         let mut all = Vec::from_iter(tunings.into_iter().map(|(kind, tuning)| (kind, Evaluator::Machine(tuning))));
         all.extend((self.rng.u8(..4) == 0 && is_small).then_some((Kind::Plain, Evaluator::Reducer)));
         all
+    }
+
+    /// With all three of its limits low, a search mostly sets aside its first path. So often only one is.
+    fn random_tuning(&mut self) -> Tuning {
+        let mut tuning = Tuning::random(&mut self.rng);
+        let low = std::mem::take(&mut tuning.search);
+        tuning.search = low.in_order();
+        match self.rng.u8(..4) {
+            0 => tuning.search = low,
+            1 => tuning.search.long_calls = low.long_calls,
+            _ => tuning.search.long_choices = low.long_choices,
+        }
+        tuning
     }
 
     /// One run in four is stopped early, at first.
@@ -110,6 +123,12 @@ impl Examiner<'_> {
     fn search(&mut self, is_single: bool) -> Result<(), Dissent> {
         let mut tree = Tree::of(self.graph, TREE_STEPS);
         self.patience += tree.steps as u64 + LOOKS_PER_CYCLE * tree.diverging;
+        let random_tunings = match tree.close {
+            _ if is_single => 2,
+            // Here every result is known, and the runs are short.
+            Close::Nothing if tree.result_count() > 2 && tree.steps < TREE_STEPS / 10 => 3 * RANDOM_TUNINGS,
+            _ => RANDOM_TUNINGS,
+        };
         let is_small = tree.steps <= SMALL && !matches!(tree.close, Close::Cut);
         if let Close::Cut = tree.close {
             let options =
@@ -117,7 +136,7 @@ impl Examiner<'_> {
             let query = Query { options, evaluator: Evaluator::Machine(Tuning::plain()) };
             tree.extend(&self.subject, &Attempt { query, looks: LOOKS, patience: self.patience, threads: 1 })?;
         }
-        for evaluator in self.evaluators(if is_single { 2 } else { RANDOM_TUNINGS + 2 }, is_small) {
+        for evaluator in self.evaluators(random_tunings, is_small) {
             let options = match self.list_options(&tree) {
                 ListOptions { final_state, .. } if is_single && self.rng.u8(..4) > 0 => Options::Single { final_state },
                 options => Options::List(options),
@@ -156,9 +175,11 @@ impl Examiner<'_> {
             let options = DistOptions { final_state: self.rng.u8(..3) > 0, goal: self.goal() };
             let is_default = evaluator.0 == Kind::Default && matches!(options.goal, Goal::Default | Goal::Exact);
             let mut attempt = self.attempt(Options::Dist(options), evaluator);
-            if self.examined.is_recursive && attempt.looks == LOOKS {
-                attempt.looks *= 4;
-            }
+            attempt.looks = match attempt.looks {
+                LOOKS if is_closed => attempt.patience,
+                LOOKS if self.examined.is_recursive => 4 * LOOKS,
+                looks => looks,
+            };
             match is_easy && is_default {
                 true => weights.judge_owing(&self.subject, &attempt, Owed::AnEnd)?,
                 false => weights.judge(&self.subject, &attempt)?,

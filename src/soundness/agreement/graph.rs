@@ -126,6 +126,12 @@ impl Graph {
         if entries.iter().any(|left| *left > 0) { Some(false) } else { self.is_closed.then_some(true) }
     }
 
+    /// Whether an alternative of some choice goes round with no other choice.
+    pub fn has_silent_branch(&self) -> bool {
+        let choices = self.nodes.iter().filter(|node| matches!(node, Node::Choice(_)));
+        choices.flat_map(Node::successors).any(|next| matches!(self.nodes[self.past_steps(next)], Node::Step(_)))
+    }
+
     /// Where the steps from `node` lead: to a node that is no step, or onto a cycle of steps.
     pub fn past_steps(&self, mut node: usize) -> usize {
         for _ in 0..self.nodes.len() {

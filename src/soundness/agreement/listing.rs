@@ -152,7 +152,9 @@ impl<'g> Tree<'g> {
             || !self.is_hearsay && matches!(self.close, Close::Nothing)
             || !self.is_hearsay && found.in_order && (is_limited || matches!(self.close, Close::Error(_)))
             || self.graph.is_closed && !found.in_order && options.limit.is_some_and(|it| it <= self.near(0, NEAR));
-        Ok(if is_sure { Owed::AnEnd } else { Owed::Nothing })
+        // Out of order, turns grow so slowly that it may take very long to notice a cycle.
+        let is_slow = || !found.in_order && matches!(found.end, End::Stopped(_)) && self.graph.has_silent_branch();
+        Ok(if is_sure && !is_slow() { Owed::AnEnd } else { Owed::Nothing })
     }
 
     fn has_results(&self, found: &Found, expected: &[Outcome], options: &ListOptions) -> Result<(), &'static str> {

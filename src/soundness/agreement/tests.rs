@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::elaborate::Loaded;
+use crate::engine::{Evaluator, Tuning};
 use dashu::rational::RBig;
 
 const PROGRAM: &str = "
@@ -84,4 +85,43 @@ fn the_equations_of_a_recursion_enclose_its_least_root() {
     // At a double root there is only the bound 1 from above.
     let (low, high) = bounds("binary(1/2)");
     assert!(high.is_one() && low < high && (high - low).to_f64_fast() < 1e-9);
+}
+
+/// Holds the machine under `tuning` to the reducer, in a search.
+fn assert_agrees(text: &str, entry: &str, options: ListOptions, tuning: Tuning) {
+    let (Loaded { program, entry, .. }, budget) = (Loaded::of_test(text, entry), &Budget::default());
+    let (program, entry) = (&program, &entry.unwrap().expr);
+    let graph = Graph::explore(&Stepper::new(program, MonadKind::List, budget), entry, REACH).unwrap();
+    let query = Query { options: Options::List(options), evaluator: Evaluator::Machine(tuning) };
+    let attempt = Attempt { query, looks: 200, patience: 200, threads: 1 };
+    Tree::of(&graph, 1000).judge(&Subject { program, entry, budget, seconds: u32::MAX }, &attempt).unwrap();
+}
+
+#[test]
+fn a_cycle_is_noticed_though_the_search_pauses_at_every_checkpoint() {
+    let mut tuning = Tuning::default();
+    tuning.search.slice = 12;
+    for (before, within) in (0..4).flat_map(|before| (0..4).map(move |within| (before, within))) {
+        let text = format!(
+            "def down(n: Int): Int = if n == 0 then 0 else down(n - 1)
+             def round(n: Int): Int = round(down({within}))"
+        );
+        assert_agrees(&text, &format!("round(down({before}))"), ListOptions::default(), tuning.clone());
+    }
+}
+
+#[test]
+fn a_collection_between_two_branches_follows_nothing_that_the_first_has_left() {
+    let mut tuning = Tuning::default();
+    (tuning.machine.nursery, tuning.machine.unpaid_words) = (0, usize::MAX);
+    (tuning.machine.stride, tuning.machine.first_window) = (1, 0);
+    let distinct = ListOptions { distinct: true, ..ListOptions::default() };
+    let text = "state Items: List[Int] = []
+        def walk(xs: List[Int], n: Int): Int = match xs { case [] => between(n, n)  case [_, ..rest] => walk(rest, n) }";
+    // In the arguments of the call that is watched for a repetition, and in the store.
+    for length in 1..12 {
+        assert_agrees(text, &format!("walk(range(1, {length}), 0)"), distinct.clone(), tuning.clone());
+    }
+    tuning.machine.stride = 1000;
+    assert_agrees(text, "Items.set(range(1, 30).take(1)); choose()", distinct, tuning);
 }
