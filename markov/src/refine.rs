@@ -38,7 +38,9 @@ impl Precision {
         let rarity = if bounds.least_evidence.is_finite() { -bounds.least_evidence } else { 0.0 };
         // Each double root that rests on another halves the bits that are right.
         let limit = if bounds.converges { f64::INFINITY } else { 64.0 * (8.0 - self.log) + 4.0 * rarity };
-        (bounds.lost > self.log.max(bounds.frontier) - 2.0 && (2 * bits) as f64 <= limit).then_some(2 * bits)
+        // What is lost is worked out from the sum of the masses, and each of them is rounded once more.
+        let lost = bounds.lost.max(1.0 - bits as f64);
+        (lost > self.log.max(bounds.frontier) - 2.0 && (2 * bits) as f64 <= limit).then_some(2 * bits)
     }
 
     /// The answer from bounds that cannot be made closer.

@@ -56,6 +56,10 @@ impl Machine<'_> {
 
     /// Goes on after [`Event::Paused`].
     pub fn proceed(&mut self) -> Result<Event, Halt> {
+        // An open window must see every call, or it may meet only those that return.
+        if self.watch.is_open() {
+            self.clock.wind(1);
+        }
         self.deliver(Word::ZERO);
         self.run()
     }
