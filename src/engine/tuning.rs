@@ -88,8 +88,6 @@ tuning! {
         shared_weights,
         /// Frames that run many times are put back from a copy of the stack.
         images,
-        /// The guards stay on the machine from one node to the next of the same context.
-        kept_guards,
         /// A guard that an equal one hides is dropped from its context.
         hidden_guards,
         /// A frame that only returns what it gets starts no summary.

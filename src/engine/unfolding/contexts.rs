@@ -19,7 +19,6 @@ pub struct Contexts {
     /// Each but the empty one.
     nested: Vec<Nested>,
     ids: FxHashMap<(ContextId, GuardWords), ContextId>,
-    installed: ContextId,
 }
 
 impl Contexts {
@@ -56,18 +55,12 @@ impl Contexts {
 
     /// Leaves the machine with no frames, under the handlers of `context`. Gives the number of guards that took.
     #[inline]
-    pub fn install(&mut self, context: ContextId, machine: &mut Machine, tuning: &UnfoldingTuning) -> u64 {
-        if context == self.installed && tuning.kept_guards {
-            machine.clear_frames();
-            return 0;
-        }
+    pub fn install(&self, context: ContextId, machine: &mut Machine) -> u64 {
         let guards: SmallVec<[_; 8]> = self.guards(context).collect();
         machine.clear_guards();
         for words in guards.iter().rev() {
             machine.push_guard(Guard { point: words[0], registers: &words[1..] });
         }
-        let count = guards.into_iter().count();
-        self.installed = context;
-        count as u64
+        guards.len() as u64
     }
 }

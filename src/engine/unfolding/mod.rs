@@ -112,7 +112,7 @@ impl<'code> Unfolding<'code> {
 
     /// Makes the machine wait with this store and these frames, under the handlers of `owner`.
     fn restore(&mut self, owner: SummaryId, store: &[Word], frames: &[Word]) {
-        self.runs += 1 + self.contexts.install(self.keyed.context(owner), &mut self.machine, &self.tuning);
+        self.runs += 1 + self.contexts.install(self.keyed.context(owner), &mut self.machine);
         self.machine.set_store(store);
         self.machine.push_frames(frames);
         self.take_image();
