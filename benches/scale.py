@@ -95,6 +95,27 @@ def checks_in_linear_time() -> bool:
     return after.seconds < 1 and after.seconds <= SLACK * 10 * before.seconds
 
 
+# A program for each depth.
+NESTINGS: dict[str, Callable[[int], str]] = {
+    "fns": lambda n: "main = " + "fn(x: Int) => " * n + "x",
+    "fns in lists": lambda n: "main = " + "fn() => [" * n + "1" + "]" * n,
+    "fns that flip": lambda n: "main = " + "fn() => { flip(1/2); " * n + "1" + " }" * n,
+    "objects": lambda n: "main = " + "{ def m(): Object = " * n + "1" + " }" * n,
+    "lists": lambda n: "main = " + "[" * n + "1" + "]" * n,
+    "tuples": lambda n: "main = " + "(1, " * n + "1" + ")" * n,
+}
+
+
+def checks_nesting_in_linear_time(shape: str) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {depth: Path(folder) / f"{depth}.mgc" for depth in (1500, 12000)}
+        for depth, path in paths.items():
+            path.write_text(NESTINGS[shape](depth), encoding="utf-8")
+        before, after = race([[MGC, "check", str(path)] for path in paths.values()], runs=3)
+    print(f"check {shape:14} 1,500 deep {before}   12,000 deep {after}   time {after.seconds / before.seconds:4.1f}x")
+    return after.seconds <= SLACK * 8 * before.seconds
+
+
 def starts_quickly() -> bool:
     median = statistics.median(timed([MGC, "run", "-e", "1 + 1"]).seconds for _ in range(100))
     print(f"mgc run -e '1 + 1'  median of 100: {1000 * median:.1f} ms")
@@ -104,11 +125,13 @@ def starts_quickly() -> bool:
 def holds(name: str) -> bool:
     if name in GROWTH:
         return grows_with_the_job(name)
+    if name == "nesting":
+        return all([checks_nesting_in_linear_time(shape) for shape in NESTINGS])
     return {"start": starts_quickly, "check": checks_in_linear_time}.get(name, lambda: runs_in_constant_memory(name))()
 
 
 if __name__ == "__main__":
-    rows = ["start", "continuing", "controlling", "check", *GROWTH]
+    rows = ["start", "continuing", "controlling", "check", "nesting", *GROWTH]
     if not set(sys.argv[1:]) <= set(rows):
         sys.exit(f"the rows are {', '.join(rows)}")
     build()

@@ -45,7 +45,7 @@ impl FreeVars {
         }
     }
 
-    /// The variables, oldest first.
+    /// The variables, oldest first, but for those of [`TypeVar::fresh_last`](super::TypeVar::fresh_last).
     pub fn iter(&self) -> impl Iterator<Item = VarId> + '_ {
         match &self.0 {
             Set::Sorted(ids) => either::Left(ids.iter().copied()),

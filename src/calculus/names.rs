@@ -5,6 +5,9 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+/// Before a name, it asks for the prelude's declaration even where the program hides it.
+pub const PRELUDE_PREFIX: &str = "prelude.";
+
 /// What tells one variable from another of the same name. Term and type variables share the supply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VarId(u64);
@@ -45,6 +48,12 @@ impl TypeVar {
 
     pub fn fresh_hidden(parameter: Symbol) -> TypeVar {
         TypeVar { hidden: true, ..TypeVar::fresh(parameter) }
+    }
+
+    /// A variable that a set of [`FreeVars`](super::FreeVars) lists after all those made in another way.
+    pub fn fresh_last(name: impl Into<Symbol>) -> TypeVar {
+        let var = TypeVar::fresh(name);
+        TypeVar { id: VarId(var.id.0 | 1 << 63), ..var }
     }
 
     /// Another variable that prints like this one.

@@ -34,6 +34,8 @@ pub struct Context<'a> {
     pub reads_atoms: bool,
     /// Whether something read with `reads_atoms` off has to be read again.
     pub provisional: bool,
+    /// The heads, or their written effects, that count as mentioning every parameter. Empty but in a second look.
+    pub open_heads: FxHashSet<Span>,
     pub errors: Vec<Error>,
     pub obligations: Vec<Obligation>,
     /// Declarations that lost a parent to an error. What they seem to lack is not reported.
@@ -60,6 +62,7 @@ impl<'a> Context<'a> {
             type_names: Bindings::default(),
             reads_atoms: true,
             provisional: false,
+            open_heads: FxHashSet::default(),
             errors: Vec::new(),
             obligations: Vec::new(),
             damaged: Vec::new(),

@@ -140,7 +140,7 @@ fn with_plain_magic_atoms(mut effect: Effect) -> Effect {
 }
 
 /// The atoms of an effect; `any` has none.
-fn atoms_of(effect: &Effect) -> &[Atom] {
+pub fn atoms_of(effect: &Effect) -> &[Atom] {
     if let Effect::Atoms(atoms) = effect { atoms } else { &[] }
 }
 

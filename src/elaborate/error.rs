@@ -105,6 +105,7 @@ pub enum TypeFault {
         declared: Effect,
         annotation: Span,
         origin: Origin,
+        helpers: Box<[Helper]>,
     },
     EffectNeedsItself {
         method: Symbol,
@@ -171,6 +172,12 @@ pub enum TypeFault {
         misfit: Misfit,
         old_is_inferred: bool,
     },
+}
+
+/// A method that is called, and has the effect `any` unless it declares this one.
+pub struct Helper {
+    pub name: String,
+    pub effect: Effect,
 }
 
 /// The place that an effect comes from.

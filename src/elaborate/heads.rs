@@ -129,7 +129,7 @@ impl Context<'_> {
         self.distinct(member.receiver.into_iter().chain(member.params.iter().filter_map(|param| param.name)));
         self.scoped(|cx| {
             let mut vars = cx.type_variables(&member.type_params);
-            let hidden = hidden_variables(member, &vars, overridden);
+            let hidden = hidden_variables(member, &vars, overridden, |param| cx.is_opened(member, param));
             vars.extend(hidden.iter().map(|hidden| hidden.var));
             let type_params = cx.mutually_bounded(&vars, Some(member.head), |cx| {
                 let mut bounds = cx.written_bounds(&member.type_params);
@@ -150,6 +150,21 @@ impl Context<'_> {
             let effect = member.effect.as_ref().map_or(Effect::Any, |effect| cx.read_effect(effect));
             MethodType { type_params, params, result, effect }
         })
+    }
+
+    /// Whether a second look gives the parameter a hidden variable. The methods of a sealed type would gain nothing.
+    fn is_opened(&self, member: &ast::Member, param: &ast::Param) -> bool {
+        let may_vary = |parent: &ast::Nominal| match self.scope.get(parent.name.text) {
+            Some(Global::Type(id)) => matches!(self.decl(id).kind, DeclKind::Open),
+            global => matches!(global, Some(Global::Alias(_))),
+        };
+        self.open_heads.contains(&member.effect.as_ref().map_or(member.head, |effect| effect.span))
+            && param.name.is_some_and(|name| !name.is_wildcard())
+            && match &param.ty.kind {
+                ast::TypeKind::Function { .. } => true,
+                ast::TypeKind::Object(object) => object.members.is_some() || object.parents.iter().any(may_vary),
+                ast::TypeKind::Tuple(_) => false,
+            }
     }
 
     /// An inherited variable keeps its bound, which the type written for the parameter must admit.
@@ -174,7 +189,12 @@ impl Context<'_> {
 }
 
 /// Those of the overridden method if there is one of the same shape, and else those that the head asks for.
-fn hidden_variables(member: &ast::Member, own: &[TypeVar], overridden: Option<MethodType>) -> Vec<Hidden> {
+fn hidden_variables(
+    member: &ast::Member,
+    own: &[TypeVar],
+    overridden: Option<MethodType>,
+    is_opened: impl Fn(&ast::Param) -> bool,
+) -> Vec<Hidden> {
     let fresh = |position: usize| {
         let name = member.params[position].name.filter(|name| !name.is_wildcard());
         TypeVar::fresh_hidden(name.map_or_else(|| format!("p{}", position + 1).as_str().into(), |name| name.text))
@@ -182,7 +202,8 @@ fn hidden_variables(member: &ast::Member, own: &[TypeVar], overridden: Option<Me
     let same_shape =
         |old: &MethodType| visible(&old.type_params) == own.len() && old.params.len() == member.params.len();
     let Some(old) = overridden.filter(same_shape) else {
-        let wanted = (0..member.params.len()).filter(|position| wants_hidden_variable(member, *position));
+        let is_wanted = |&at: &usize| wants_hidden_variable(member, at) || is_opened(&member.params[at]);
+        let wanted = (0..member.params.len()).filter(is_wanted);
         return wanted.map(|position| Hidden { var: fresh(position), position, inherited: None }).collect();
     };
     let position = |param: &TypeParam| old.params.iter().position(|ty| ty.as_var() == Some(param.var));

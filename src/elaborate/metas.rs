@@ -105,7 +105,7 @@ impl Metas {
     }
 
     pub fn add_effect(&mut self, span: Span, phi: TypeEnv, level: Level) -> EffectId {
-        let (id, var) = (EffectId(self.effects.len()), TypeVar::fresh("_"));
+        let (id, var) = (EffectId(self.effects.len()), TypeVar::fresh_last("_"));
         self.by_id.insert(var.id, Meta::Effect(id));
         let (params, sources, handler, grows, has_gap, method) = Default::default();
         self.effects.push(EffectNode {
@@ -127,6 +127,11 @@ impl Metas {
     pub fn add_rigid(&mut self, params: &[TypeParam], level: Level) {
         self.has_open_bounds |= params.iter().any(|param| self.is_open(param.bound.free()));
         self.by_id.extend(params.iter().map(|param| (param.var.id, Meta::Rigid(param.clone(), level))));
+    }
+
+    /// `free` without its effects. They come last and are not visited: the type of `n` nested `fn`s has `n` of them.
+    pub fn types_among(&self, free: &FreeVars) -> impl Iterator<Item = VarId> {
+        free.iter().take_while(|var| !matches!(self.get(*var), Some(Meta::Effect(_))))
     }
 
     /// Whether an unknown or an effect is among `free`.
@@ -197,7 +202,7 @@ impl Metas {
 
     /// The type variables among `free` that something at `level` cannot mention.
     pub fn escaping(&self, free: &FreeVars, level: Level) -> impl Iterator<Item = &TypeParam> {
-        free.iter().filter_map(move |id| match self.get(id)? {
+        self.types_among(free).filter_map(move |id| match self.get(id)? {
             Meta::Rigid(param, own) if *own > level => Some(param),
             _ => None,
         })

@@ -7,7 +7,7 @@
 //! | infer the types in each body, once | `bodies.rs`, `infer/` |
 //! | find the least effects of all bodies together | `effects.rs` |
 //! | check what had to wait for the effects | `obligations.rs`, `inheritance.rs`, `blame.rs` |
-//! | put the errors into words | `wording/` |
+//! | put the errors into words | `second_look.rs`, `wording/` |
 //! | for an editor, describe what was found at each place | `observations.rs`, `analysis.rs` |
 //! | write the fine-grain core | `lower.rs` |
 
@@ -30,6 +30,7 @@ mod observations;
 mod prelude;
 mod resolved;
 mod scope;
+mod second_look;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -49,7 +50,7 @@ use crate::typing::{Rules, TypeEnv, TypeSystem};
 use bodies::Bodies;
 use context::Context;
 use declarations::{Outline, Role};
-use error::ErrorKind;
+use error::{Error, ErrorKind};
 use infer::Inference;
 use lower::Lowering;
 use metas::Metas;
@@ -106,13 +107,12 @@ fn elaborate_outline<'a>(
 ) -> Result<Elaborated, Vec<Diagnostic>> {
     cx.observations = typed.is_some().then(Box::default);
     let first = DeclId(cx.program.decls.len() as u32);
+    let start = Context::new(cx.program.clone(), cx.scope.clone(), cx.rules, &cx.budget);
     cx.errors.append(&mut outline.errors);
-    cx.declare(&outline);
-    let mut inference = Inference::new(cx, outline.abbreviations.len());
-    let bodies = inference.bodies(&outline, entry);
-    let Inference { mut cx, mut metas, .. } = inference;
-    effects::solve(&mut cx, &mut metas);
-    let verdict = refuse_errors(sources, &mut cx, &metas, &outline, unchecked);
+    let (mut cx, mut metas, bodies) = infer(cx, &outline, entry);
+    let mut errors = judge(&mut cx, &metas, &outline, unchecked);
+    second_look::name_parameters(&mut errors, (&cx, &metas), start, &outline, entry);
+    let verdict = refuse(errors, sources, &cx, &metas, &outline);
     if let Some(typed) = typed {
         *typed = analysis::describe(&mut cx, &mut metas, &outline);
     }
@@ -124,25 +124,43 @@ fn elaborate_outline<'a>(
     Ok(Elaborated { program, first, entry, methods, namespace: Namespace { scope, aliases, bounded, rules } })
 }
 
-/// Makes the checks that were put off, and words all that is wrong.
-fn refuse_errors(
+/// Finds the types and the effects of everything in `outline`.
+fn infer<'a>(mut cx: Context<'a>, outline: &Outline<'a>, entry: Option<&ast::Expr>) -> (Context<'a>, Metas, Bodies) {
+    cx.declare(outline);
+    let mut inference = Inference::new(cx, outline.abbreviations.len());
+    let bodies = inference.bodies(outline, entry);
+    let Inference { mut cx, mut metas, .. } = inference;
+    effects::solve(&mut cx, &mut metas);
+    (cx, metas, bodies)
+}
+
+/// Makes the checks that were put off, and gives all that is wrong.
+fn judge(cx: &mut Context, metas: &Metas, outline: &Outline, unchecked: bool) -> Vec<Error> {
+    let mut errors = std::mem::take(&mut cx.errors);
+    if unchecked {
+        errors.retain(|error| !matches!(error.kind, ErrorKind::Type(_)));
+        return errors;
+    }
+    cx.ask(|types| {
+        let mut judge = Judge::new(cx, metas, types, outline, errors);
+        judge.all();
+        judge.errors
+    })
+}
+
+/// Words the errors, if there are any.
+fn refuse(
+    errors: Vec<Error>,
     sources: &Sources,
-    cx: &mut Context,
+    cx: &Context,
     metas: &Metas,
     outline: &Outline,
-    unchecked: bool,
 ) -> Result<(), Vec<Diagnostic>> {
-    let mut errors = std::mem::take(&mut cx.errors);
-    cx.ask(|types| {
-        if unchecked {
-            errors.retain(|error| !matches!(error.kind, ErrorKind::Type(_)));
-        } else {
-            let mut judge = Judge::new(cx, metas, types, outline, std::mem::take(&mut errors));
-            judge.all();
-            errors = judge.errors;
-        }
-        if errors.is_empty() { Ok(()) } else { Err(wording::diagnostics(errors, sources, outline, metas, types)) }
-    })
+    if errors.is_empty() {
+        Ok(())
+    } else {
+        Err(cx.ask(|types| wording::diagnostics(errors, sources, outline, metas, types)))
+    }
 }
 
 /// Puts the bodies in place of their stand-ins, and gives the entry.
@@ -237,7 +255,8 @@ impl Namespace {
         (cx.aliases, cx.bounded) = (self.aliases.clone(), self.bounded.clone());
         let ty = cx.read_type(&claim.ty);
         let effect = claim.effect.as_ref().map_or(Effect::Any, |effect| cx.read_effect(effect));
-        refuse_errors(sources, &mut cx, &Metas::default(), &Outline::default(), false)?;
+        let (metas, outline) = (Metas::default(), Outline::default());
+        refuse(judge(&mut cx, &metas, &outline, false), sources, &cx, &metas, &outline)?;
         Ok((ty, effect))
     }
 

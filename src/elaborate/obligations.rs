@@ -162,8 +162,11 @@ impl<'a> Judge<'a> {
         if !excess.is_pure() && !has_error(&declared.free()) && !has_error(&excess.free()) {
             let origin =
                 self.origin(body, &excess).unwrap_or(Origin { span: self.metas[body].span, continuation: None });
-            let declared = declared.clone();
-            self.report(origin.span, TypeFault::UndeclaredEffect { method, excess, declared, annotation, origin });
+            let (declared, helpers) = (declared.clone(), Box::default());
+            self.report(
+                origin.span,
+                TypeFault::UndeclaredEffect { method, excess, declared, annotation, origin, helpers },
+            );
         }
         Ok(())
     }

@@ -49,10 +49,12 @@ impl<'a> Resolver<'a> {
     fn may_change(&self, free: &FreeVars) -> bool {
         let changes = |id| match self.metas.get(id) {
             Some(Meta::Unknown(id)) => self.extent != Extent::Solutions || self.metas[*id].solution.is_some(),
-            Some(Meta::Effect(_)) => self.knows_effects(),
+            Some(Meta::Effect(_)) => true,
             Some(Meta::Rigid(..)) | None => false,
         };
-        self.extent == Extent::Display || self.extent == Extent::Core && has_error(free) || free.iter().any(changes)
+        self.extent == Extent::Display
+            || self.extent == Extent::Core && has_error(free)
+            || if self.knows_effects() { free.iter().any(changes) } else { self.metas.types_among(free).any(changes) }
     }
 
     pub fn ty(&mut self, ty: &Type) -> Type {

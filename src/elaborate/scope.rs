@@ -1,6 +1,6 @@
 //! What names stand for: the program's declarations over the prelude's, and the binders in a body.
 
-use crate::calculus::{DeclId, Symbol};
+use crate::calculus::{DeclId, PRELUDE_PREFIX, Symbol};
 use rustc_hash::FxHashMap;
 
 /// What a declared name stands for. Aliases and abbreviations are numbered in the order of the source.
@@ -39,7 +39,9 @@ impl Scope {
     }
 
     pub fn get(&self, name: Symbol) -> Option<Global> {
-        self.get_own(name).or_else(|| self.prelude.filter(|_| !is_private(name))?.get_own(name))
+        let in_prelude = |name| self.prelude.filter(|_| !is_private(name))?.get_own(name);
+        let qualified = || in_prelude(name.strip_prefix(PRELUDE_PREFIX)?.into());
+        self.get_own(name).or_else(|| in_prelude(name)).or_else(qualified)
     }
 
     /// Every visible name, in no order.

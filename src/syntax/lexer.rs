@@ -1,6 +1,7 @@
 //! Text to tokens. It reports nothing: what it cannot read becomes a token that no rule of the parser takes.
 
 use super::token::{self, Kind, Token};
+use crate::calculus::PRELUDE_PREFIX;
 use logos::{Lexer, Logos};
 use std::ops::Range;
 
@@ -29,6 +30,15 @@ pub fn tokens_and_comments(text: &str, mut comment: impl FnMut(Range<usize>)) ->
             Err(()) => beyond_ascii(&mut lexer),
         };
         let range = lexer.span();
+        // No method starts with a capital, so `prelude.Name` can be one word.
+        if kind == Kind::Capital
+            && let [.., qualifier, _dot] = &mut tokens[..]
+            && text[qualifier.start as usize..range.start] == *PRELUDE_PREFIX
+        {
+            (qualifier.kind, qualifier.end) = (kind, range.end as u32);
+            tokens.pop();
+            continue;
+        }
         let starts_line = tokens.last().is_none_or(|last| text[last.end as usize..range.start].contains('\n'));
         if kind == Kind::Colon
             && let Some(last) = tokens.last_mut()

@@ -1,6 +1,7 @@
 //! Text to a surface tree with spans, its comments and its errors.
 
 pub mod ast;
+mod dice;
 mod lexer;
 mod literal;
 mod parser;
@@ -10,6 +11,7 @@ mod tests;
 mod token;
 
 use crate::base::{Diagnostic, FileId, Sources};
+pub use dice::instead_of_dice;
 use parser::Parser;
 
 /// How deep expressions, types and patterns may lie inside one another. Sequences and chains do not nest.

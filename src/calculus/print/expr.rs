@@ -62,12 +62,14 @@ impl<'a> Writer<'a> {
 
     fn call(&mut self, call: &Call) {
         let function = match call.receiver.kind() {
-            ValueKind::Object { parents, .. } => parents.first().map(|parent| &self.program[parent.decl]),
+            ValueKind::Object { parents, .. } => parents.first().map(|parent| parent.decl),
             _ => None,
         };
-        let type_args = if let Some(function) = function.filter(|decl| matches!(decl.kind, DeclKind::Function)) {
-            self.text(&function.name);
-            let written = function.method(call.method).map_or(0, |apply| written_params(&apply.ty).len());
+        let type_args = if let Some(function) =
+            function.filter(|id| matches!(self.program[*id].kind, DeclKind::Function))
+        {
+            self.decl_name(function);
+            let written = self.program[function].method(call.method).map_or(0, |apply| written_params(&apply.ty).len());
             call.type_args.get(..written).unwrap_or_default()
         } else {
             self.operand(&call.receiver);

@@ -30,6 +30,7 @@ pub struct Printer<'p> {
     budget: Budget,
     abbreviations: OnceLock<FxHashMap<Value, Symbol>>,
     names: OnceLock<scope::ProgramNames>,
+    decl_names: scope::DeclNames,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -49,7 +50,13 @@ impl fmt::Display for Printed {
 
 impl<'p> Printer<'p> {
     pub fn new(program: &'p Program) -> Printer<'p> {
-        Printer { program, budget: Budget::default(), abbreviations: OnceLock::new(), names: OnceLock::new() }
+        Printer {
+            program,
+            budget: Budget::default(),
+            abbreviations: OnceLock::new(),
+            names: OnceLock::new(),
+            decl_names: Default::default(),
+        }
     }
 
     /// Gives up on the digits of a huge number when `budget` runs out.

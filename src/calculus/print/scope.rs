@@ -1,12 +1,31 @@
-//! Names for variables, chosen so that the text means what the term does.
+//! Names for declarations and variables, chosen so that the text means what the term does.
 
 use crate::calculus::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::OnceLock;
 
 const KEYWORDS: [&str; 20] = [
     "abs", "def", "mgc", "do", "return", "try", "with", "if", "then", "else", "match", "case", "fn", "div", "this",
     "pure", "any", "stop", "continue", "control",
 ];
+
+/// The names of one program's declarations.
+#[derive(Default)]
+pub(super) struct DeclNames {
+    own: OnceLock<FxHashSet<Symbol>>,
+}
+
+impl DeclNames {
+    /// What goes before the declaration's name: `prelude.` if the program hides it, and else nothing.
+    pub fn qualifier(&self, program: &Program, id: DeclId) -> &'static str {
+        let own = || {
+            let decls = program.decls.iter().rev().take_while(|decl| !decl.in_prelude).map(|decl| decl.name);
+            decls.chain(program.abbreviations.iter().map(|(name, _)| *name)).collect()
+        };
+        let decl = &program[id];
+        if decl.in_prelude && self.own.get_or_init(own).contains(&decl.name) { PRELUDE_PREFIX } else { "" }
+    }
+}
 
 /// What printing needs to know of the names that a program declares.
 pub(super) struct ProgramNames {

@@ -1,10 +1,11 @@
 //! Types, method types and effects as text that parses again.
 
+use super::scope::DeclNames;
 use crate::base::deep;
 use crate::calculus::*;
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 
 /// One phrase shows this many nodes and writes `...` for the rest, since a type that shares its parts may be huge.
 const MAX_NODES: usize = 20_000;
@@ -14,7 +15,7 @@ pub struct TypePrinter<'p> {
     program: &'p Program,
     exact: bool,
     max_nodes: usize,
-    own_names: OnceCell<FxHashSet<Symbol>>,
+    names: DeclNames,
     cut_short: Cell<bool>,
 }
 
@@ -25,7 +26,7 @@ impl<'p> TypePrinter<'p> {
             program,
             exact: false,
             max_nodes: MAX_NODES,
-            own_names: OnceCell::new(),
+            names: DeclNames::default(),
             cut_short: Cell::new(false),
         }
     }
@@ -47,13 +48,7 @@ impl<'p> TypePrinter<'p> {
 
     /// The declaration's name, or `prelude.Name` if the program hides it.
     pub fn name(&self, id: DeclId) -> String {
-        let decl = &self.program[id];
-        let own_names = || {
-            let decls = self.program.decls.iter().filter(|decl| !decl.in_prelude).map(|decl| decl.name);
-            decls.chain(self.program.abbreviations.iter().map(|(name, _)| *name)).collect()
-        };
-        let hidden = decl.in_prelude && self.own_names.get_or_init(own_names).contains(&decl.name);
-        format!("{}{}", if hidden { "prelude." } else { "" }, decl.name)
+        format!("{}{}", self.names.qualifier(self.program, id), self.program[id].name)
     }
 
     pub fn ty(&self, ty: &Type) -> String {

@@ -93,7 +93,7 @@ impl Writer<'_> {
                 _ => None,
             });
         }
-        self.text(&self.program[case.decl].name);
+        self.decl_name(case.decl);
         if annotate {
             self.type_args(&case.args);
         }
@@ -141,7 +141,7 @@ impl Writer<'_> {
                 });
             }
             Pattern::Case(case, fields) => {
-                self.text(&self.program[*case].name);
+                self.decl_name(*case);
                 if !fields.is_empty() {
                     self.list("()", fields, Self::pattern);
                 }

@@ -158,9 +158,13 @@ impl<'a> Writer<'a> {
         !ty.is_omitted() && ty.free().iter().all(is_written)
     }
 
-    /// The name of a declaration in a term, which is its bare name even if the program hides it.
+    pub fn decl_name(&mut self, id: DeclId) {
+        self.text(self.printer.decl_names.qualifier(self.program, id));
+        self.text(&self.program[id].name);
+    }
+
     pub fn nominal(&mut self, nominal: &Nominal) {
-        self.text(&self.program[nominal.decl].name);
+        self.decl_name(nominal.decl);
         self.type_args(&nominal.args);
     }
 }

@@ -181,21 +181,21 @@ impl Inference<'_> {
 
     /// Whether `ty` mentions neither the unknown itself nor a type variable that is out of its scope.
     fn may_stand_for(&self, id: UnknownId, ty: &Type) -> bool {
-        self.reached_from(ty).into_iter().all(|var| match self.metas.get(var) {
-            Some(Meta::Unknown(other)) => *other != id,
-            Some(Meta::Rigid(_, level)) => *level <= self.metas[id].level,
-            _ => true,
+        self.reached_from(ty).iter().flat_map(|part| self.metas.types_among(part.free())).all(|var| {
+            match self.metas.get(var) {
+                Some(Meta::Unknown(other)) => *other != id,
+                Some(Meta::Rigid(_, level)) => *level <= self.metas[id].level,
+                _ => true,
+            }
         })
     }
 
-    /// The variables in `ty`, and in the solutions of those.
-    fn reached_from(&self, ty: &Type) -> Vec<VarId> {
-        let (mut reached, mut seen): (Vec<VarId>, _) = (ty.free().iter().collect(), FxHashSet::default());
-        let mut next = 0;
-        while let Some(&var) = reached.get(next) {
-            if let Some(solution) = self.metas.unknown_of(var).and_then(|id| self.metas[id].solution.as_ref()) {
-                reached.extend(solution.free().iter().filter(|var| seen.insert(*var)));
-            }
+    /// `ty`, and the solutions of the unknowns in it and in those.
+    fn reached_from(&self, ty: &Type) -> Vec<Type> {
+        let (mut reached, mut seen, mut next) = (vec![ty.clone()], FxHashSet::default(), 0);
+        while let Some(part) = reached.get(next).cloned() {
+            let unknowns = self.metas.types_among(part.free()).filter_map(|var| self.metas.unknown_of(var));
+            reached.extend(unknowns.filter(|id| seen.insert(*id)).filter_map(|id| self.metas[id].solution.clone()));
             next += 1;
         }
         reached
@@ -207,7 +207,7 @@ impl Inference<'_> {
         if level >= self.deepest {
             return;
         }
-        for var in self.reached_from(ty) {
+        for var in self.reached_from(ty).iter().flat_map(|part| part.free().iter()) {
             match self.metas.get(var) {
                 Some(&Meta::Unknown(id)) if self.metas[id].level > level => {
                     (self.metas[id].level, self.metas[id].phi) = (level, phi.clone());

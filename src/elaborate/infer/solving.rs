@@ -14,7 +14,7 @@ impl Inference<'_> {
     pub(super) fn settle(&mut self, ty: &Type, mark: usize) -> Type {
         let (mut pending, mut seen) = (VecDeque::from([ty.clone()]), FxHashSet::default());
         while let Some(part) = pending.pop_front() {
-            for var in part.free().iter() {
+            for var in self.metas.types_among(part.free()).collect::<Vec<_>>() {
                 let Some(id) = self.metas.unknown_of(var).filter(|id| seen.insert(*id)) else { continue };
                 let is_open_outside = |lower: &Type| self.metas.unsolved(lower).is_some_and(|below| below.0 < mark);
                 if id.0 >= mark && !self.metas[id].lower.iter().any(is_open_outside) {

@@ -3,7 +3,8 @@
 use super::Wording;
 use crate::base::{Diagnostic, Span};
 use crate::calculus::*;
-use crate::elaborate::error::{Origin, Reason};
+use crate::elaborate::error::{Helper, Origin, Reason};
+use crate::elaborate::second_look::is_on_parameter;
 
 const WHY_ANY: &str =
     "an `abs` method or a function type without `!` has the effect `any`; write what it may do, such as `! pure`";
@@ -16,22 +17,31 @@ impl Wording<'_> {
         declared: &Effect,
         annotation: Span,
         origin: Origin,
+        helpers: &[Helper],
     ) -> Diagnostic {
+        let excess = &writable(excess);
         let (what, does, written) = (self.effect(excess), self.may_perform(excess), self.sources.slice(annotation));
         let message = match origin.continuation {
             Some(k) => format!("`{method}` hides the effect `{what}` of the continuation `{k}`"),
             None => format!("`{method}` {does} but does not declare it"),
         };
         let error = self.error(message, self.performs(origin, &does)).secondary(annotation, "the declared effect");
-        match excess {
-            Effect::Any => error
+        if *excess == Effect::Any {
+            return error
                 .note(WHY_ANY)
-                .hint(format!("narrow the effect of what is called, or declare `! any` for `{method}`")),
-            _ if what.contains("prelude.") => error
-                .hint("the program hides that name of the prelude: rename its own, or leave the effect to be inferred"),
-            _ if declared.is_pure() => error.hint(format!("declare `! {what}`, or handle it with `try … with`")),
-            _ => error.hint(format!("declare `! {written} | {what}`, or handle it with `try … with`")),
+                .hint(format!("narrow the effect of what is called, or declare `! any` for `{method}`"));
         }
+        let whole = if declared.is_pure() { what } else { format!("{written} | {what}") };
+        let for_helper =
+            |Helper { name, effect }: &Helper| format!(", and `! {}` for `{name}`", self.effect(&writable(effect)));
+        error.hint(match helpers {
+            [_, ..] => {
+                format!("declare `! {whole}` for `{method}`{}", helpers.iter().map(for_helper).collect::<String>())
+            }
+            // No handler catches all that a parameter may do.
+            [] if is_on_parameter(excess) => format!("declare `! {whole}`"),
+            [] => format!("declare `! {whole}`, or handle it with `try … with`"),
+        })
     }
 
     pub(super) fn may_perform(&self, effect: &Effect) -> String {
@@ -85,4 +95,13 @@ impl Wording<'_> {
             }
         }
     }
+}
+
+/// `effect` with `p.m` for each `p.m[T̄]`. Some of `T̄` may stand for hidden variables, which no annotation can give.
+fn writable(effect: &Effect) -> Effect {
+    let Effect::Atoms(mut atoms) = effect.clone() else { return Effect::Any };
+    for atom in atoms.iter_mut().filter(|atom| atom.receiver.as_var().is_some_and(|var| var.hidden)) {
+        atom.type_args.fill(Type::omitted());
+    }
+    Effect::Atoms(atoms)
 }

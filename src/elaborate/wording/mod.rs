@@ -17,7 +17,7 @@ use crate::typing::{Limit, TypeEnv, TypeSystem};
 use std::fmt::Display;
 
 /// Past this many errors the rest are only counted.
-const MAX_ERRORS: usize = 100;
+pub const MAX_ERRORS: usize = 100;
 
 struct Wording<'a> {
     sources: &'a Sources,

@@ -5,6 +5,7 @@ use super::{Wording, listed};
 use crate::base::Diagnostic;
 use crate::calculus::Symbol;
 use crate::elaborate::error::{CycleOf, NameError, Sort};
+use crate::syntax::instead_of_dice;
 
 impl Wording<'_> {
     pub(super) fn name_error(&self, error: &NameError) -> Diagnostic {
@@ -54,6 +55,10 @@ impl Wording<'_> {
             _ => "type",
         };
         let error = self.error(format!("cannot find the {noun} `{name}`"), "not declared");
+        if let Some(hint) = instead_of_dice(&name).filter(|_| matches!(wanted, Sort::Variable | Sort::Value)) {
+            return error
+                .hint(similar.map_or(hint.clone(), |similar| format!("did you mean `{similar}`? If not, {hint}")));
+        }
         let mut owners =
             self.outline.decls.iter().filter(|source| wanted == Sort::Variable && source.head_of(name).is_some());
         match (owners.next(), instead_of_name(&name).filter(|_| wanted != Sort::Parameter), similar) {

@@ -18,8 +18,8 @@ impl Wording<'_> {
             TypeFault::EffectInType { found, expected, method, excess, origin, reason } => {
                 self.effect_in_type([found, expected], *method, excess, *origin, *reason)
             }
-            TypeFault::UndeclaredEffect { method, excess, declared, annotation, origin } => {
-                self.undeclared_effect(*method, excess, declared, *annotation, *origin)
+            TypeFault::UndeclaredEffect { method, excess, declared, annotation, origin, helpers } => {
+                self.undeclared_effect(*method, excess, declared, *annotation, *origin, helpers)
             }
             TypeFault::EffectNeedsItself { method } => self
                 .error(
@@ -49,7 +49,7 @@ impl Wording<'_> {
                 if *takes == 1 && *found > 1 {
                     error.hint("take a tuple apart in the body: `fn(pair) => do (a, b) = pair; …`")
                 } else {
-                    error
+                    error.hint(how_to_write_a_function(*takes))
                 }
             }
             TypeFault::BoundMissed { owner, param, arg, bound } => {
@@ -199,7 +199,7 @@ impl Wording<'_> {
     fn shortfall(&self, ty: &Type, entry: &MethodSignature) -> Option<String> {
         let name = entry.name;
         match self.types.mtype(&TypeEnv::EMPTY, &self.metas.promote(ty), name).ok()? {
-            None if name == "apply" => Some("a function is written `fn(x) => …`".into()),
+            None if name == "apply" => Some(how_to_write_a_function(entry.ty.params.len())),
             None => Some(format!("it needs a method `{name}`")),
             Some(member) => {
                 member.owner.and(self.types.misfit(&TypeEnv::EMPTY, &member, &entry.into()).ok()?)?;
@@ -320,10 +320,18 @@ impl Wording<'_> {
             return format!("[{}]", items.join(", "));
         }
         let fields: Vec<String> = fields.iter().map(|field| deep(|| self.pattern(field))).collect();
-        match self.program()[*case].name {
+        match self.print.name(*case) {
             _ if *case == prelude.unit || prelude.tuples.contains(case) => format!("({})", fields.join(", ")),
-            name if fields.is_empty() => name.to_string(),
+            name if fields.is_empty() => name,
             name => format!("{name}({})", fields.join(", ")),
         }
     }
+}
+
+fn how_to_write_a_function(parameters: usize) -> String {
+    let names: Vec<String> = match ["x", "y", "z"].get(..parameters) {
+        Some(letters) => letters.iter().map(ToString::to_string).collect(),
+        None => (1..=parameters).map(|number| format!("x{number}")).collect(),
+    };
+    format!("a function is written `fn({}) => …`", names.join(", "))
 }

@@ -52,7 +52,7 @@ impl Parser<'_> {
         if !self.starts_declaration(start) && matches!(self.kind_at(start + 1), Kind::Dot | Kind::OpenParen) {
             return Err(self.expected_declaration());
         }
-        let name = self.take_name();
+        let name = self.new_capital("the name of a type")?;
         let type_params = self.type_params()?.unwrap_or_default();
         let parents = self.extends()?;
         if parents.is_empty() && !self.is(Kind::OpenBrace) {
@@ -73,7 +73,7 @@ impl Parser<'_> {
     /// `'data' Name [tparams] [fields] ['<' parents] ['{' {case} {member} '}']`.
     fn data(&mut self) -> Parse<Decl> {
         self.advance();
-        let name = self.capital("the name of a type")?;
+        let name = self.new_capital("the name of a type")?;
         let type_params = self.type_params()?.unwrap_or_default();
         let fields = self.fields()?;
         let parents = self.extends()?;
@@ -96,7 +96,10 @@ impl Parser<'_> {
         let mut cases = Vec::new();
         self.skip_separators();
         while self.eat(Kind::Case) {
-            cases.push(Case { name: self.capital("the name of a case")?, fields: self.fields()?.unwrap_or_default() });
+            cases.push(Case {
+                name: self.new_capital("the name of a case")?,
+                fields: self.fields()?.unwrap_or_default(),
+            });
             self.skip_separators();
         }
         if matches!(self.peek(), Kind::Capital | Kind::Bar) && !self.is_at_margin(self.at) {
@@ -121,7 +124,7 @@ impl Parser<'_> {
     /// `'state' Name ':' type '=' value`.
     fn state(&mut self) -> Parse<Decl> {
         self.advance();
-        let name = self.capital("the name of a cell")?;
+        let name = self.new_capital("the name of a cell")?;
         let ty = self.type_of(name)?;
         self.expect(Kind::Equals, "`=` and an initial value")?;
         Ok(Decl::State { name, ty, initial: self.undamaged(Self::expr)? })
@@ -130,7 +133,7 @@ impl Parser<'_> {
     /// `'type' Name [tparams] '=' type`.
     fn alias(&mut self) -> Parse<Decl> {
         self.advance();
-        let name = self.capital("the name of a type")?;
+        let name = self.new_capital("the name of a type")?;
         let type_params = self.type_params()?.unwrap_or_default();
         self.expect(Kind::Equals, "`=`")?;
         Ok(Decl::Alias { name, type_params, ty: self.ty()? })
@@ -138,7 +141,7 @@ impl Parser<'_> {
 
     /// `Name '=' value`.
     fn abbreviation(&mut self) -> Parse<Decl> {
-        let name = self.take_name();
+        let name = self.new_capital("the name of an abbreviation")?;
         self.advance();
         Ok(Decl::Abbreviation { name, value: self.undamaged(Self::expr)? })
     }

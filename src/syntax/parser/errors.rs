@@ -116,6 +116,7 @@ impl Parser<'_> {
         let error = self
             .unreadable_token()
             .or_else(|| self.foreign_word())
+            .or_else(|| self.dice())
             .unwrap_or_else(|| self.foreign_notation().or(hint).into_iter().fold(error, Diagnostic::hint));
         self.report(error)
     }

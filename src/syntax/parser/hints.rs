@@ -2,6 +2,7 @@
 
 use super::Parser;
 use crate::base::Diagnostic;
+use crate::syntax::instead_of_dice;
 use crate::syntax::token::Kind;
 
 const BINDING: &str = "bind a name with `do x = e; …`";
@@ -92,6 +93,16 @@ impl Parser<'_> {
         let (index, hint) = self.foreign_start().or(here)?;
         let message = format!("`{}` is not a keyword of this language", self.text_at(index));
         Some(Diagnostic::error(message).primary(self.span_at(index), "").hint(hint))
+    }
+
+    /// The error for `3d6`, which is read as a number and then a name.
+    pub(super) fn dice(&self) -> Option<Diagnostic> {
+        let count = self.at.checked_sub(1).filter(|count| self.kind_at(*count) == Kind::Number)?;
+        let touches = self.token(count).end == self.token(self.at).start;
+        let word = [self.text_at(count), self.text_at(self.at)].concat();
+        let hint = instead_of_dice(&word).filter(|_| touches)?;
+        let span = self.span_at(count).to(self.span_at(self.at));
+        Some(Diagnostic::error(format!("`{word}` is not a number")).primary(span, "").hint(hint))
     }
 
     /// A foreign word just before the error, or before the parentheses just before it: `let x`, `fun(x) =>`.

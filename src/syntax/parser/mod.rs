@@ -207,6 +207,17 @@ impl<'a> Parser<'a> {
         if self.is(Kind::Capital) { Ok(self.take_name()) } else { Err(self.expected_capital(what)) }
     }
 
+    /// A capital name that is being declared.
+    fn new_capital(&mut self, what: &str) -> Parse<Name> {
+        if !self.text_at(self.at).starts_with(crate::calculus::PRELUDE_PREFIX) {
+            return self.capital(what);
+        }
+        let error =
+            Diagnostic::error("a program cannot declare a name of the prelude").primary(self.span_at(self.at), "");
+        self.advance();
+        Err(self.report(error.hint("leave out `prelude.`")))
+    }
+
     fn is_keyword(&self, index: usize) -> bool {
         token::keyword(self.text_at(index)).is_some()
     }

@@ -69,7 +69,7 @@ impl Parser<'_> {
     /// `['[' {Name ['<' type]} ']']`.
     pub(super) fn type_params(&mut self) -> Parse<Option<Vec<TypeParam>>> {
         self.square_brackets(|p| {
-            let name = p.capital("a type variable")?;
+            let name = p.new_capital("a type variable")?;
             let has_bound = p.eat(Kind::Less) || p.eat(Kind::Extends);
             Ok(TypeParam { name, bound: has_bound.then(|| p.ty()).transpose()? })
         })
