@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::panic::AssertUnwindSafe;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 /// The place where programs are loaded and run: an operating system, a web page, an editor with unsaved files.
@@ -41,6 +41,7 @@ pub trait Host: Send + Sync + 'static {
 }
 
 /// The files, the clock and the cores of the operating system. `RAYON_NUM_THREADS` sets another number of threads.
+/// Under `ulimit -v` or `-d` there are no more of them than fit.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NativeHost;
 
@@ -51,7 +52,7 @@ impl Host for NativeHost {
 
     fn threads(&self) -> usize {
         let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
-        asked.filter(|count| *count > 0).unwrap_or_else(|| System.threads())
+        asked.filter(|count| *count > 0).unwrap_or_else(|| System.threads()).min(*THREADS_THAT_FIT)
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {
@@ -61,6 +62,21 @@ impl Host for NativeHost {
     fn identify(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.to_owned())
     }
+}
+
+/// A thread maps about 100 MiB for its stacks and the allocators' arenas. Most of the space must be left to the work.
+const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
+
+static THREADS_THAT_FIT: LazyLock<usize> =
+    LazyLock::new(|| threads_that_fit(&std::fs::read_to_string("/proc/self/limits").unwrap_or_default()));
+
+/// `limits` is the text of `/proc/self/limits`.
+fn threads_that_fit(limits: &str) -> usize {
+    let spaces = limits.lines().filter_map(|line| {
+        let values = line.strip_prefix("Max address space").or_else(|| line.strip_prefix("Max data size"))?;
+        values.split_whitespace().next()?.parse::<u64>().ok()
+    });
+    spaces.min().and_then(|bytes| bytes.div_ceil(ADDRESS_SPACE_PER_THREAD).try_into().ok()).unwrap_or(usize::MAX)
 }
 
 /// Any host. Nothing of the library's is in it, so a panic cannot leave that half changed.
