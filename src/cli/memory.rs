@@ -2,23 +2,37 @@
 
 use std::fs::read_to_string;
 use std::path::Path;
+use std::time::Duration;
 
 /// Assumed where the system does not say.
 const UNKNOWN_ROOM: u64 = 4 << 30;
+/// The process needs about this much to start, to stop and to write its report.
+const LOWEST_CEILING: u64 = 32 << 20;
+/// About as fast as fresh pages can be filled.
+const MOST_BYTES_PER_MICROSECOND: u64 = 8000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct MemoryLimits {
     /// Here the computation is asked to stop.
     pub budget: u64,
-    /// Here it is not waited for, since the kernel's kill is near.
+    /// Here it is not waited for: it is about to break the user's limit, or the kernel's kill is near.
     pub ceiling: u64,
 }
 
 impl MemoryLimits {
     pub fn new(asked: Option<u64>) -> MemoryLimits {
-        let room = room();
-        let budget = asked.unwrap_or(room / 3 * 2);
-        MemoryLimits { budget, ceiling: budget.max(room / 10 * 9) }
+        let Some(budget) = asked else {
+            let room = room();
+            return MemoryLimits { budget: room / 3 * 2, ceiling: room / 10 * 9 };
+        };
+        // The rest of the promised tenth is for what is allocated until the process has ended.
+        MemoryLimits { budget, ceiling: budget.saturating_add(budget / 16).max(LOWEST_CEILING) }
+    }
+
+    /// How long the process needs, at the least, to grow from `resident` to its next limit.
+    pub fn time_to_reach(self, resident: u64) -> Duration {
+        let next = if resident > self.budget { self.ceiling } else { self.budget };
+        Duration::from_micros(next.saturating_sub(resident) / MOST_BYTES_PER_MICROSECOND)
     }
 }
 
@@ -69,14 +83,15 @@ fn room() -> u64 {
 fn room_in_groups(mount: &Path, membership: &str) -> Option<u64> {
     let rooms = membership.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, limit_file, in_use) = match controllers {
-            "" => (mount.to_owned(), "memory.max", "anon "),
-            "memory" => (mount.join("memory"), "memory.limit_in_bytes", "total_rss "),
+        let (root, limit_files, in_use): (_, &[&str], _) = match controllers {
+            // Past `memory.high` a process is not killed, but slowed to a crawl.
+            "" => (mount.to_owned(), &["memory.max", "memory.high"], "anon "),
+            "memory" => (mount.join("memory"), &["memory.limit_in_bytes"], "total_rss "),
             _ => return None,
         };
         let room_in = |group: &Path| {
             let read = |name: &str| read_to_string(root.join(group).join(name)).unwrap_or_default();
-            let limit: u64 = read(limit_file).trim().parse().ok()?;
+            let limit: u64 = limit_files.iter().filter_map(|file| read(file).trim().parse().ok()).min()?;
             Some(limit.saturating_sub(number_after(in_use, &read("memory.stat")).unwrap_or(0)))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(room_in).min()
@@ -99,6 +114,12 @@ mod tests {
             ("a/memory.max", "1000\n"),
             ("a/memory.stat", "anon_thp 7\nanon 300\nfile 500\n"),
             ("a/b/memory.max", "max\n"),
+            ("a/b/memory.high", "max\n"),
+            ("a/throttled/memory.max", "max\n"),
+            ("a/throttled/memory.high", "500\n"),
+            ("a/throttled/memory.stat", "anon 100\n"),
+            ("a/killed/memory.max", "200\n"),
+            ("a/killed/memory.high", "500\n"),
             ("memory/memory.limit_in_bytes", "64\n"),
         ];
         for (name, text) in files {
@@ -107,6 +128,8 @@ mod tests {
             std::fs::write(path, text).unwrap();
         }
         assert_eq!(room_in_groups(mount.path(), "0::/a/b\n"), Some(700));
+        assert_eq!(room_in_groups(mount.path(), "0::/a/throttled\n"), Some(400));
+        assert_eq!(room_in_groups(mount.path(), "0::/a/killed\n"), Some(200));
         assert_eq!(room_in_groups(mount.path(), "5:cpu:/a\n4:memory:/hidden/by/a/container\n"), Some(64));
         assert_eq!(room_in_groups(mount.path(), "0::/\n"), None);
     }

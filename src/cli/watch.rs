@@ -11,6 +11,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 const TICK: Duration = Duration::from_millis(20);
+/// Ticks come sooner as the memory nears a limit, down to this.
+const SHORTEST_TICK: Duration = Duration::from_micros(500);
 /// How long a job that was asked to stop may go without adding to its report.
 const GRACE: Duration = Duration::from_millis(850);
 /// Interrupts this close together are one: `timeout` signals both the process and its group.
@@ -57,7 +59,7 @@ impl Watch {
 
     pub fn wait<T>(mut self, job: &Job, result: &Receiver<T>) -> Verdict<T> {
         loop {
-            match result.recv_timeout(TICK) {
+            match result.recv_timeout(self.until_next_tick()) {
                 Ok(result) => return Verdict::Finished(result),
                 Err(RecvTimeoutError::Disconnected) => return Verdict::Panicked,
                 Err(RecvTimeoutError::Timeout) => {}
@@ -67,6 +69,10 @@ impl Watch {
                 return verdict;
             }
         }
+    }
+
+    fn until_next_tick(&self) -> Duration {
+        self.memory.map_or(TICK, |memory| memory.time_to_reach(resident()).clamp(SHORTEST_TICK, TICK))
     }
 
     fn tick<T>(&mut self, job: &Job) -> Option<Verdict<T>> {
