@@ -93,6 +93,7 @@ impl Ending {
             calculus::Ending::Raised(call) => {
                 Ending::Raised { args: Value::all(&call.args, context), exception: Value::new(call.receiver, context) }
             }
+            calculus::Ending::Written(_) => unreachable!("only a report asks for text"),
             calculus::Ending::Wrong => Ending::Wrong,
         }
     }

@@ -30,7 +30,7 @@ pub use names::*;
 pub use operation::{MonadKind, Operation};
 pub use order::NaturalOrder;
 pub use outcome::{Ending, Outcome, sort_outcomes};
-pub use print::{ClauseNames, Printed, Printer, TypePrinter, print_program};
+pub use print::{ClauseNames, Datum, Printed, Printer, TypePrinter, print_program};
 pub use program::*;
 pub use substitution::Substitution;
 pub use symbol::Symbol;

@@ -18,6 +18,8 @@ pub struct Outcome {
 #[derive(Clone, Debug)]
 pub enum Ending {
     Value(Value),
+    /// A value that is only wanted as text, and is never compared with one that is not.
+    Written(Box<Printed>),
     /// The magic call that raised.
     Raised(Call),
     Wrong,
@@ -31,13 +33,14 @@ struct Shown<'a> {
     subject: &'a [Value],
     method: Option<Symbol>,
     args: &'a [Value],
+    written: Option<&'a Printed>,
 }
 
 impl Ending {
     /// `value`, `raised` or `wrong`.
     pub fn kind(&self) -> &'static str {
         match self {
-            Ending::Value(_) => "value",
+            Ending::Value(_) | Ending::Written(_) => "value",
             Ending::Raised(_) => "raised",
             Ending::Wrong => "wrong",
         }
@@ -47,6 +50,7 @@ impl Ending {
     pub fn print(&self, printer: &Printer) -> Printed {
         match self {
             Ending::Value(value) => printer.value(value),
+            Ending::Written(printed) => Printed::clone(printed),
             Ending::Raised(call) if call.args.is_empty() => printer.value(&call.receiver),
             Ending::Raised(call) => printer.call(call),
             Ending::Wrong => Printed { text: "wrong".to_owned(), ..Printed::default() },
@@ -54,13 +58,15 @@ impl Ending {
     }
 
     fn shown(&self) -> Shown<'_> {
+        let nothing = Shown { rank: 0, subject: &[], method: None, args: &[], written: None };
         match self {
-            Ending::Value(value) => Shown { rank: 0, subject: std::slice::from_ref(value), method: None, args: &[] },
+            Ending::Value(value) => Shown { subject: std::slice::from_ref(value), ..nothing },
+            Ending::Written(printed) => Shown { written: Some(printed), ..nothing },
             Ending::Raised(call) => {
                 let method = Some(call.method).filter(|_| !call.args.is_empty());
-                Shown { rank: 1, subject: std::slice::from_ref(&call.receiver), method, args: &call.args }
+                Shown { rank: 1, subject: std::slice::from_ref(&call.receiver), method, args: &call.args, ..nothing }
             }
-            Ending::Wrong => Shown { rank: 2, subject: &[], method: None, args: &[] },
+            Ending::Wrong => Shown { rank: 2, ..nothing },
         }
     }
 }

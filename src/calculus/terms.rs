@@ -433,7 +433,14 @@ impl Drop for ValueNode {
     fn drop(&mut self) {
         match &mut self.kind {
             ValueKind::Object { methods, .. } => deep(|| methods.clear()),
-            ValueKind::Data { fields, .. } => deep(|| fields.clear()),
+            // The last field is taken in the loop, so that the length of a list takes no stack.
+            ValueKind::Data { fields, .. } => deep(|| {
+                let mut fields = std::mem::take(fields);
+                while let Some(mut last) = fields.pop().and_then(|last| Arc::into_inner(last.0)) {
+                    let ValueKind::Data { fields: inner, .. } = &mut last.kind else { break };
+                    fields = std::mem::take(inner);
+                }
+            }),
             ValueKind::Var(_) | ValueKind::Literal(_) => {}
         }
     }

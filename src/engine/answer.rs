@@ -13,6 +13,11 @@ pub trait Observer {
         ControlFlow::Continue(())
     }
 
+    /// Whether the value of a single run is only wanted as text, so that it may come as `Ending::Written`.
+    fn only_prints(&self) -> bool {
+        false
+    }
+
     /// Whether the run may forget the lines that it has passed to [`Self::printed`].
     fn takes_output(&self) -> bool {
         false

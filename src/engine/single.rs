@@ -1,6 +1,7 @@
 //! `exception` and `state`: one branch, run to its end.
 
 use super::{Answer, End, Observer, Results};
+use crate::base::Stop;
 use crate::calculus::{Ending, Halt, RunError};
 use crate::machine::{Event, Machine, Word};
 
@@ -9,7 +10,10 @@ pub fn run(machine: Machine, final_state: bool, observer: &mut dyn Observer) -> 
     machine.pause_after(u64::MAX);
     let (ending, end) = loop {
         match machine.resume(Word::UNIT) {
-            Ok(Event::Returned(value)) => break (Some(Ending::Value(machine.reader().value(value))), End::Complete),
+            Ok(Event::Returned(value)) => match returned(&machine, value, observer) {
+                Ok(ending) => break (Some(ending), End::Complete),
+                Err(stop) => break (None, End::Stopped(stop)),
+            },
             Ok(Event::Raised(call)) => break (Some(machine.reader().raised(call)), End::Complete),
             Ok(Event::Diverges) => break (None, End::Complete),
             Ok(Event::Printed(line)) => {
@@ -33,4 +37,9 @@ pub fn run(machine: Machine, final_state: bool, observer: &mut dyn Observer) -> 
         outcome
     });
     Ok(Answer { results: Results::Single { outcome, output }, end, finitary })
+}
+
+fn returned(machine: &Machine, value: Word, observer: &dyn Observer) -> Result<Ending, Stop> {
+    let written = if observer.only_prints() { machine.write_out(value)? } else { None };
+    Ok(written.map_or_else(|| Ending::Value(machine.reader().value(value)), |text| Ending::Written(text.into())))
 }

@@ -28,6 +28,7 @@ mod tuning;
 mod types;
 mod verify;
 mod word;
+mod write_out;
 
 pub use compile::compile;
 pub use footprint::{Footprint, Footprints};

@@ -4,7 +4,7 @@ use super::Machine;
 use super::code::ShapeKind;
 use super::word::Word;
 use crate::base::Stop;
-use crate::calculus::primitives::{arithmetic, chars, compare_numbers, length, show, to_int, unary};
+use crate::calculus::primitives::{arithmetic, chars, compare_numbers, length, to_int, unary};
 use crate::calculus::{DeclId, Literal, Primitive, Type};
 
 impl Machine<'_> {
@@ -17,7 +17,7 @@ impl Machine<'_> {
             }
             Primitive::Concat => Literal::String([&**heap.string(a), &**heap.string(b)].concat().into()),
             Primitive::Length => return Ok(Word::count(length(heap.string(a)))),
-            Primitive::Show => Literal::String(show(&self.code.program, &self.reader().value(a), &self.budget)?.into()),
+            Primitive::Show => Literal::String(self.show(a)?.into()),
             Primitive::Chars => {
                 let (text, string) = (heap.string(a).clone(), self.type_word(prelude.string));
                 let mut list = self.construct(prelude.nil, &[string]);

@@ -4,16 +4,22 @@ use super::Machine;
 use super::code::{Env, Operand, Role, ShapeKind};
 use super::frames::frames_of;
 use super::handlers::Continuation;
+use super::heap::weight;
 use super::word::Word;
 use crate::base::deep;
 use crate::calculus::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// A literal of more words than this is shared rather than copied.
+const LONG_LITERAL: usize = 16;
+
 /// Reads each shared part once. It must not outlive a change to the heap, which borrowing sees to.
 pub struct Reader<'machine> {
     machine: &'machine Machine<'machine>,
     read: FxHashMap<Word, Value>,
+    /// Stands for every type argument that was erased from data.
+    omitted: Option<Type>,
 }
 
 /// The `do`s that wait directly under one handler, outermost first.
@@ -24,7 +30,7 @@ struct Handled {
 
 impl Machine<'_> {
     pub fn reader(&self) -> Reader<'_> {
-        Reader { machine: self, read: FxHashMap::default() }
+        Reader { machine: self, read: FxHashMap::default(), omitted: None }
     }
 }
 
@@ -49,7 +55,9 @@ impl Reader<'_> {
     fn value_with_parts(&mut self, word: Word) -> Value {
         let Machine { code, heap, types, .. } = self.machine;
         if let Some(literal) = heap.as_literal(word) {
-            return Value::new(ValueKind::Literal(literal.into_owned()));
+            let is_long = weight(&literal) > LONG_LITERAL;
+            let read = || Value::new(ValueKind::Literal(literal.into_owned()));
+            return if is_long { self.read.entry(word).or_insert_with(read).clone() } else { read() };
         }
         if let Some(value) = self.read.get(&word) {
             return value.clone();
@@ -59,7 +67,10 @@ impl Reader<'_> {
                 let (fields, args) = heap.fields(word).split_at(*fields);
                 let args = match typed {
                     true => args.iter().map(|arg| types.table.get(*arg).clone()).collect(),
-                    false => code.program[*case].type_params.iter().map(|_| Type::omitted()).collect(),
+                    false => {
+                        let omitted = |_| self.omitted.get_or_insert_with(Type::omitted).clone();
+                        code.program[*case].type_params.iter().map(omitted).collect()
+                    }
                 };
                 Value::data(*case, args, fields.iter().map(|field| self.value(*field)).collect())
             }

@@ -87,6 +87,8 @@ tuning! {
         small_retries,
         /// A frame is known to leave some cells alone.
         footprints,
+        /// Data is printed from the heap, without being read back.
+        written_data,
     }
     thresholds {
         /// The young words that pile up before a collection, at least. They fit in a processor's second cache.

@@ -106,6 +106,7 @@ impl<'t, 'p> ShippedLifting<'t, 'p> {
                     return Ok(Some(Flaw::ExceptionNotIn(effect)));
                 }
             }
+            Ending::Written(_) => unreachable!("only a report asks for text"),
             Ending::Wrong => return Ok(Some(Flaw::NotOfType(ty))),
         }
         if let Some(flaw) = outcome.store.iter().find_map(|(cell, value)| self.cell_flaw(*cell, value).transpose()) {

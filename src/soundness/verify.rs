@@ -280,6 +280,7 @@ impl<S: Semantics<Monad: Support>> Walk<'_, '_, S> {
                 Some(types.check_value(value).map(|ty| Judgement { ty, effect: Effect::PURE }))
             }
             Term::Done(Ending::Raised(_)) => None,
+            Term::Done(Ending::Written(_)) => unreachable!("only a report asks for text"),
             Term::Done(Ending::Wrong) => return Ok(Some(Flaw::Stuck)),
         };
         if let Some(checked) = checked {

@@ -13,6 +13,7 @@ mod handlers;
 mod layers;
 mod library;
 mod limits;
+mod memory;
 mod reducer;
 mod repl;
 mod soundness;

@@ -94,7 +94,7 @@ pub fn number(ending: &Ending) -> Option<&RBig> {
 
 fn kind(ending: &Ending) -> Kind {
     match ending {
-        Ending::Value(_) => Kind::Value,
+        Ending::Value(_) | Ending::Written(_) => Kind::Value,
         Ending::Raised(_) => Kind::Raised,
         Ending::Wrong => Kind::Wrong,
     }

@@ -120,6 +120,10 @@ impl Observer for Writer<'_> {
         self.job.report.format == Format::Text
     }
 
+    fn only_prints(&self) -> bool {
+        true
+    }
+
     fn found(&mut self, outcome: &Outcome) -> ControlFlow<()> {
         proceed(self.record(outcome).is_ok())
     }

@@ -1,6 +1,7 @@
 //! Core terms as text that parses again: values, expressions, types and whole programs.
 
 mod clause_names;
+mod data;
 mod expr;
 mod handler;
 mod literal;
@@ -13,6 +14,7 @@ mod value;
 mod writer;
 
 pub use clause_names::ClauseNames;
+pub use data::Datum;
 pub use program::print_program;
 pub use types::TypePrinter;
 
@@ -33,7 +35,7 @@ pub struct Printer<'p> {
     decl_names: scope::DeclNames,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Printed {
     pub text: String,
     /// Whether `...` stands for some of the term, which is too large to write out.
@@ -49,6 +51,9 @@ impl fmt::Display for Printed {
 }
 
 impl<'p> Printer<'p> {
+    /// How many nodes a result may repeat before it is cut short.
+    pub const MOST_REPEATED: u64 = 1 << 24;
+
     pub fn new(program: &'p Program) -> Printer<'p> {
         Printer {
             program,

@@ -102,7 +102,7 @@ impl Writer<'_> {
         }
     }
 
-    fn is_tuple(&self, case: DeclId) -> bool {
+    pub(super) fn is_tuple(&self, case: DeclId) -> bool {
         case == self.program.prelude.unit || self.program.prelude.tuples.contains(&case)
     }
 

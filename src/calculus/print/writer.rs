@@ -22,7 +22,7 @@ pub(super) enum Style {
 impl Style {
     /// How many nodes a term may repeat before it is cut short. A trace prints a term at every step.
     fn most_repeated(self) -> u64 {
-        if self == Style::Trace { 1 << 14 } else { 1 << 24 }
+        if self == Style::Trace { 1 << 14 } else { Printer::MOST_REPEATED }
     }
 }
 
@@ -56,7 +56,7 @@ impl<'a> Writer<'a> {
             abbreviated: FxHashMap::default(),
             clause_names: None,
             types: TypePrinter::exact(printer.program),
-            room: if term.is_some_and(|term| size::repeated_nodes(term) > style.most_repeated()) {
+            room: if term.is_some_and(|term| size::repeated_nodes(term, style) > style.most_repeated()) {
                 SHORT
             } else {
                 usize::MAX

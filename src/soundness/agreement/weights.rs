@@ -172,7 +172,7 @@ fn flaw_in_form(bounds: &Bounds, end: End, goal: &Goal) -> Option<&'static str> 
     let Bounds { rows, diverges, pending, evidence } = bounds;
     let numbers = rows.iter().filter_map(|(outcome, _)| match &outcome.ending {
         Ending::Value(value) => value.as_number(),
-        Ending::Raised(_) | Ending::Wrong => None,
+        Ending::Written(_) | Ending::Raised(_) | Ending::Wrong => None,
     });
     let precision = match goal {
         Goal::Precision(mass) => mass.clone(),

@@ -61,6 +61,7 @@ fn outlines(program: &Program, outcomes: &[Outcome]) -> BTreeSet<String> {
         let values = match ending {
             Ending::Value(value) => outline(program, value),
             Ending::Raised(call) => outline_all(program, [&call.receiver].into_iter().chain(&call.args)),
+            Ending::Written(printed) => printed.text.clone(),
             Ending::Wrong => String::new(),
         };
         format!(
