@@ -13,7 +13,10 @@ const MOST_BYTES_PER_MICROSECOND: u64 = 8000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct MemoryLimits {
-    /// Here the computation is asked to stop.
+    /// Here a chain that has bounds and still grows is asked to stop. Its tables double, and to solve it and write its
+    /// rows takes more, so it would not end within the budget, and at the ceiling its bounds would be lost.
+    pub for_unfolding: u64,
+    /// Here any computation is asked to stop.
     pub budget: u64,
     /// Here it is not waited for: it is about to break the user's limit, or the kernel's kill is near.
     pub ceiling: u64,
@@ -23,16 +26,17 @@ impl MemoryLimits {
     pub fn new(asked: Option<u64>) -> MemoryLimits {
         let Some(budget) = asked else {
             let room = room();
-            return MemoryLimits { budget: room / 3 * 2, ceiling: room / 10 * 9 };
+            return MemoryLimits { for_unfolding: room / 3 * 2, budget: room / 3 * 2, ceiling: room / 10 * 9 };
         };
         // The rest of the promised tenth is for what is allocated until the process has ended.
-        MemoryLimits { budget, ceiling: budget.saturating_add(budget / 16).max(LOWEST_CEILING) }
+        let ceiling = budget.saturating_add(budget / 16).max(LOWEST_CEILING);
+        MemoryLimits { for_unfolding: budget / 4 * 3, budget, ceiling }
     }
 
     /// How long the process needs, at the least, to grow from `resident` to its next limit.
     pub fn time_to_reach(self, resident: u64) -> Duration {
-        let next = if resident > self.budget { self.ceiling } else { self.budget };
-        Duration::from_micros(next.saturating_sub(resident) / MOST_BYTES_PER_MICROSECOND)
+        let room = [self.for_unfolding, self.budget, self.ceiling].iter().find_map(|limit| limit.checked_sub(resident));
+        Duration::from_micros(room.unwrap_or(0) / MOST_BYTES_PER_MICROSECOND)
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Watch {
     start: Instant,
     /// Found out at the first tick, which a short run never sees.
     memory: Option<MemoryLimits>,
+    /// How many had been met when the watch last looked.
+    configurations: u64,
     earlier_interrupts: u64,
     /// The worker's visits to its output when the watch last looked.
     visits: u64,
@@ -54,7 +56,16 @@ impl Watch {
         let start = Instant::now();
         let earlier_interrupts = INTERRUPTS.load(Relaxed);
         let next_progress = PROGRESS_AFTER;
-        Watch { budgets, start, memory: None, earlier_interrupts, visits: 0, last_sign: start, next_progress }
+        Watch {
+            budgets,
+            start,
+            memory: None,
+            configurations: 0,
+            earlier_interrupts,
+            visits: 0,
+            last_sign: start,
+            next_progress,
+        }
     }
 
     pub fn wait<T>(mut self, job: &Job, result: &Receiver<T>) -> Verdict<T> {
@@ -75,6 +86,11 @@ impl Watch {
         self.memory.map_or(TICK, |memory| memory.time_to_reach(resident()).clamp(SHORTEST_TICK, TICK))
     }
 
+    fn memory_allowed(&mut self, memory: MemoryLimits, progress: Progress) -> u64 {
+        let has_grown = std::mem::replace(&mut self.configurations, progress.configurations) < progress.configurations;
+        if has_grown && progress.pending < 1.0 { memory.for_unfolding } else { memory.budget }
+    }
+
     fn tick<T>(&mut self, job: &Job) -> Option<Verdict<T>> {
         let memory = *self.memory.get_or_insert_with(|| MemoryLimits::new(self.budgets.max_memory));
         let (resident, interrupts) = (resident(), INTERRUPTS.load(Relaxed) - self.earlier_interrupts);
@@ -88,7 +104,7 @@ impl Watch {
             job.control.stop(Stop::Interrupted);
         } else if self.budgets.timeout.is_some_and(|timeout| self.start.elapsed() >= timeout) {
             job.control.stop(Stop::Timeout);
-        } else if resident > memory.budget {
+        } else if resident > self.memory_allowed(memory, job.control.progress()) {
             job.control.stop(Stop::Memory);
         }
 

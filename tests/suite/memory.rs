@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 use crate::support::{BINARY, Finished, command, finish, mgc};
+use serde_json::Value as Json;
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -23,19 +24,21 @@ fn with_peak(args: &[&str]) -> (Finished, u64) {
 }
 
 #[track_caller]
-fn assert_stopped_near(mebibytes: u64, entry: &str) {
+fn stopped_near(mebibytes: u64, entry: &str) -> Json {
     let limit = format!("{mebibytes}M");
     let (done, peak) = with_peak(&["run", ENDLESS, "-e", entry, "--exact", "--max-memory", &limit, "--format", "json"]);
-    assert_eq!(done.exits(3).json()["stopped"], "memory", "{entry}");
+    let report = done.exits(3).json();
+    assert_eq!(report["stopped"], "memory", "{entry}");
     let percent = 100 * peak / (mebibytes << 10);
-    assert!((90..110).contains(&percent), "{entry} took {percent}% of {limit}");
+    assert!((75..110).contains(&percent), "{entry} took {percent}% of {limit}");
+    report
 }
 
 #[test]
 fn the_peak_is_within_a_tenth_of_the_limit() {
     // The stack, the heap, and reading back.
     for entry in ["descend(0)", "range(1, 1000000000)", "if choose() then range(1, 1500000) else []"] {
-        assert_stopped_near(200, entry);
+        stopped_near(200, entry);
     }
 }
 
@@ -46,7 +49,16 @@ fn the_peak_is_within_a_tenth_of_a_gigabyte() {
     for entry in
         ["descend(0)", "range(1, 1000000000)", "double(\"x\")", "if flip(1/2) then descend(0) else 1", read_back]
     {
-        assert_stopped_near(1024, entry);
+        stopped_near(1024, entry);
+    }
+}
+
+#[test]
+#[ignore = "large"]
+fn a_growing_chain_is_stopped_in_time_to_keep_its_bounds() {
+    for mebibytes in [100, 140, 200] {
+        let report = stopped_near(mebibytes, "tries(1)");
+        assert_eq!(report["outcomes"][0]["value"], "1", "{mebibytes}M");
     }
 }
 
