@@ -3,7 +3,7 @@
 use super::writer::{Style, Writer};
 use super::{Printed, Printer};
 use crate::base::Stop;
-use crate::calculus::{DeclId, Literal, Nominal};
+use crate::calculus::{DeclId, Literal};
 use std::borrow::Cow;
 
 /// One node of data whose parts are known by a `Ref`.
@@ -44,7 +44,7 @@ impl Printer<'_> {
                     Datum::Case(case, []) if writer.is_tuple(case) => writer.text("()"),
                     Datum::Case(case, fields) => {
                         if !writer.is_tuple(case) {
-                            writer.nominal(&Nominal { decl: case, args: Vec::new() });
+                            writer.decl_name(case);
                         }
                         due.extend(fields.first().map(|_| Due::Text(")")));
                         for (index, field) in fields.iter().enumerate().rev() {
