@@ -121,7 +121,8 @@ impl<'a> Refiner<'a> {
             // The estimates miss mass that comes round again. So each miss makes the next round bolder.
             let least_effort = if self.misses == 0 { 0 } else { size >> 5u32.saturating_sub(self.misses) };
             let most_effort = size.max(self.tuning.small_round).min(reach.effort - effort);
-            let growth = Growth { target, least_effort, most_effort, may_expand: reach.may_expand };
+            let (may_expand, dives_after) = (reach.may_expand, self.tuning.dives_after);
+            let growth = Growth { target, least_effort, most_effort, may_expand, dives_after };
             self.misses += u32::from(self.part.grow(model, &growth, budget)?);
             if self.part.effort() == effort {
                 return Ok(None);

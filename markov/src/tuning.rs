@@ -24,6 +24,8 @@ pub struct Tuning {
     pub(crate) overtime_share: u64,
     /// The effort of a round of growth while a part is small.
     pub(crate) small_round: u64,
+    /// The effort after which a part that has found no exit looks for one depth first too.
+    pub(crate) dives_after: u64,
     /// A part's answer is given in exact fractions if they take no more effort than this.
     pub(crate) exact_part_effort: u64,
     /// A step to a new call hands it its place in the queue.
@@ -125,6 +127,7 @@ impl Default for Tuning {
             heaviest_share: 128,
             overtime_share: 8,
             small_round: 64,
+            dives_after: 1 << 12,
             exact_part_effort: 1 << 25,
             hands_over: true,
             shared_list: 16,
@@ -161,6 +164,7 @@ impl Tuning {
     /// Every shortcut off: fractions in lowest terms, elimination, and floats of any width.
     pub fn plain() -> Tuning {
         Tuning {
+            dives_after: u64::MAX,
             hands_over: false,
             shared_list: usize::MAX,
             sweeps: false,
@@ -201,6 +205,7 @@ impl Tuning {
             overtime_share: one_of(rng, [1, usual.overtime_share]),
             small_round: one_of(rng, [1, 4, usual.small_round]),
             exact_part_effort: one_of(rng, [0, 0, 2000, usual.exact_part_effort]),
+            dives_after: one_of(rng, [0, 4, usual.dives_after]),
             hands_over: mostly(rng),
             shared_list: one_of(rng, [1, 2, 3, usize::MAX]),
             sweeps: mostly(rng),

@@ -18,6 +18,9 @@ const TRUSTED_BITS: f64 = 40.0;
 /// A queue whose mass is so many bits below the target gets no share of the effort.
 const INSIGNIFICANT_BITS: f64 = 20.0;
 
+/// On its way to a first exit, a dive may run ahead of its half by so many times the effort after which it starts.
+const DIVE_ADVANCE: u64 = 64;
+
 /// A node that the part has reached. It is open, or else it is on the frontier and its mass is pending.
 #[derive(Clone, Copy)]
 pub(super) struct Member {
@@ -55,6 +58,18 @@ pub struct Growth {
     pub most_effort: u64,
     /// If not, only nodes that have been expanded already are opened.
     pub may_expand: bool,
+    /// See [`Dive`].
+    pub dives_after: u64,
+}
+
+/// Heaviest first is breadth first in a wide, even tree, and finds no exit before it has opened all of that. So until it
+/// has found one, half of the effort goes to the newest nodes, and a stop finds some outcomes.
+#[derive(Default)]
+struct Dive {
+    /// The members that it has not looked at, by their places, the newest last.
+    unseen: Vec<u32>,
+    effort: u64,
+    is_needless: bool,
 }
 
 #[derive(Default)]
@@ -69,6 +84,9 @@ pub struct Part {
     /// The logarithm of the unit of the queues' masses.
     unit: f64,
     edges: u64,
+    dive: Dive,
+    /// How often an exit of the root has been reached.
+    arrivals: u64,
 }
 
 impl Part {
@@ -110,25 +128,45 @@ impl Part {
     /// Tells whether it ended because the target seemed to be met.
     pub fn grow<M: Unfold>(&mut self, model: &mut M, growth: &Growth, budget: &Budget) -> Result<bool, Halt<M::Error>> {
         let (start, target) = (self.effort(), (growth.target - self.unit).exp2());
-        while let Some((queue, place)) = self.next(target * (-INSIGNIFICANT_BITS).exp2()) {
+        loop {
+            let newest = self.next_of_dive(growth.dives_after);
+            let Some((queue, place)) = newest.or_else(|| self.next(target * (-INSIGNIFICANT_BITS).exp2())) else {
+                break;
+            };
             budget.check()?;
-            let (size, work) = (self.size(), model.work());
+            let (size, work, arrivals) = (self.size(), model.work(), self.arrivals);
             if !self.prepare(model, self.members[place as usize].node, growth.may_expand)? {
                 continue;
             }
             self.queues[queue].mass -= (self.members[place as usize].mass - self.unit).exp2();
             self.open(model.chain(), place);
-            self.queues[queue].effort += (self.size() - size).max(1) + (model.work() - work) / WORK_PER_NODE;
+            let spent = (self.size() - size).max(1) + (model.work() - work) / WORK_PER_NODE;
+            self.queues[queue].effort += spent;
+            match newest {
+                Some(_) => self.dive.effort += spent,
+                None if self.arrivals > arrivals => self.dive = Dive { is_needless: true, ..Dive::default() },
+                None => {}
+            }
             report_progress(model.chain(), budget);
             let (effort, pending) = (self.effort() - start, self.queues[0].mass + self.queues[1].mass);
             if effort >= growth.least_effort && pending <= target.max((-TRUSTED_BITS).exp2()) {
                 return Ok(true);
             }
-            if effort >= growth.most_effort {
+            if effort >= growth.most_effort && (newest.is_none() || self.arrivals > 0) {
                 break;
             }
         }
         Ok(false)
+    }
+
+    /// The newest frontier node and its queue, if it is the dive's turn.
+    fn next_of_dive(&mut self, after: u64) -> Option<(usize, u32)> {
+        let advance = if self.arrivals == 0 { after.saturating_mul(DIVE_ADVANCE) } else { 0 };
+        if self.effort() < after || self.effort().saturating_add(advance) < 2 * self.dive.effort {
+            return None;
+        }
+        let place = std::iter::from_fn(|| self.dive.unseen.pop()).find(|place| !self.members[*place as usize].open)?;
+        Some((usize::from(self.members[place as usize].run > 0), place))
     }
 
     /// The best frontier node of the queue whose turn it is.
@@ -215,7 +253,9 @@ impl Part {
         if self.places[node.index()] == 0 {
             self.members.push(Member { node, open: false, mass: f64::MIN, depth, run });
             self.places[node.index()] = self.members.len() as u32;
+            self.dive.unseen.extend((!self.dive.is_needless).then_some(self.members.len() as u32 - 1));
         }
+        self.arrivals += u64::from(chain.node(node) == Node::Exit && chain.owner(node) == Chain::ROOT);
         let place = self.place(node);
         let member = &mut self.members[place as usize];
         if member.open {
