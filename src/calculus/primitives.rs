@@ -97,7 +97,7 @@ pub fn apply(program: &Program, op: Primitive, args: &[Value], budget: &Budget) 
 
 /// `show(x)`.
 pub fn show(program: &Program, value: &Value, budget: &Budget) -> Result<String, Stop> {
-    let printed = Printer::new(program).within(budget).value(value);
+    let printed = Printer::new(program).with_bare_names().within(budget).value(value);
     // A text that the budget cut short must not become a result.
     budget.check()?;
     Ok(if printed.cut_short { printed.text + " /* cut short: too large to write out */" } else { printed.text })

@@ -16,7 +16,7 @@ const NODES_PER_WORD: u64 = 3;
 impl Machine<'_> {
     /// `show(x)`.
     pub(super) fn show(&self, word: Word) -> Result<String, Stop> {
-        let Some(printed) = self.write_out(word)? else {
+        let Some(printed) = self.write_by(Printer::new(&self.code.program).with_bare_names(), word)? else {
             let value = self.reader().value(word);
             return primitives::show(&self.code.program, &value, &self.budget);
         };
@@ -26,11 +26,14 @@ impl Machine<'_> {
 
     /// How a constructed value prints, unless it holds an object or repeats much of itself.
     pub fn write_out(&self, word: Word) -> Result<Option<Printed>, Stop> {
+        self.write_by(Printer::new(&self.code.program), word)
+    }
+
+    fn write_by(&self, printer: Printer, word: Word) -> Result<Option<Printed>, Stop> {
         if !self.code.tuning.written_data || !word.is_object() || !self.is_data_with_few_repeats(word) {
             return Ok(None);
         }
-        let printer = Printer::new(&self.code.program).within(&self.budget);
-        printer.data(word, |part| self.datum(part).expect("all the parts are data")).map(Some)
+        printer.within(&self.budget).data(word, |part| self.datum(part).expect("all the parts are data")).map(Some)
     }
 
     fn datum(&self, word: Word) -> Option<Datum<'_, Word>> {

@@ -69,6 +69,11 @@ impl<'p> Printer<'p> {
         Printer { budget: budget.clone(), ..self }
     }
 
+    /// For `show`, whose text a program computes with: it does not depend on which names the program hides.
+    pub fn with_bare_names(self) -> Printer<'p> {
+        Printer { decl_names: scope::DeclNames::bare(), ..self }
+    }
+
     pub fn program(&self) -> &'p Program {
         self.program
     }

@@ -16,6 +16,11 @@ pub(super) struct DeclNames {
 }
 
 impl DeclNames {
+    /// As if the program hid none.
+    pub fn bare() -> DeclNames {
+        DeclNames { own: FxHashSet::default().into() }
+    }
+
     /// What goes before the declaration's name: `prelude.` if the program hides it, and else nothing.
     pub fn qualifier(&self, program: &Program, id: DeclId) -> &'static str {
         let own = || {
