@@ -90,6 +90,16 @@ fn every_form_gives_the_same_answer() {
 }
 
 #[test]
+fn utf16_without_a_mark_may_start_with_a_long_comment_in_any_script() {
+    for words in ["Монета падает орлом. ", "一枚の硬貨　を投げる。", "一　"] {
+        let text = format!("//{}\n{PROGRAM}", words.replace(' ', "").repeat(2000));
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            assert_answer(mgc_with_input(&["run", "-", "--format", "json"], utf16(&text, bytes)), words);
+        }
+    }
+}
+
+#[test]
 fn columns_count_characters_in_every_form() {
     for (form, bytes) in encodings(WRONG) {
         let report = mgc_with_input(&["check", "-", "--format", "json"], &bytes).exits(1).json();

@@ -34,14 +34,22 @@ fn with_windows_1252(bytes: &[u8]) -> Cow<'_, str> {
     bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect::<String>().into()
 }
 
-/// Programs are mostly ASCII, so in UTF-16 most of their high bytes are zero.
+/// Text in UTF-8 has no zero byte, and a program in UTF-16 has some ASCII, whatever its comments are written in. Read in
+/// the wrong order, a few other characters pass for ASCII too, but none for a line end.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let sample = &bytes[..bytes.len().min(4096)];
-    let zeros_from = |first| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros_from(0), zeros_from(1)) {
-        (even, odd) if odd > sample.len() / 8 && odd > 4 * even => UTF_16LE,
-        (even, odd) if even > sample.len() / 8 && even > 4 * odd => UTF_16BE,
-        _ => UTF_8,
+    const FEWEST_ASCII: usize = 4;
+    let evidence = |unit: fn([u8; 2]) -> u16| {
+        let ascii = bytes.as_chunks().0.iter().map(|pair| unit(*pair)).filter(|unit| (1..0x80).contains(unit));
+        (ascii.clone().filter(|unit| [b'\n', b'\r'].contains(&(*unit as u8))).count(), ascii.count())
+    };
+    if !bytes.contains(&0) {
+        return UTF_8;
+    }
+    let (little, big) = (evidence(u16::from_le_bytes), evidence(u16::from_be_bytes));
+    match little.max(big) {
+        (_, ascii) if ascii < FEWEST_ASCII.min(bytes.len() / 2) => UTF_8,
+        best if best == little => UTF_16LE,
+        _ => UTF_16BE,
     }
 }
 
