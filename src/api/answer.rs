@@ -11,6 +11,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// The results of a run.
+///
+/// Its fractions can be very long, so compare or hash them as an [`Exact`](super::Exact).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Answer {
@@ -40,7 +42,8 @@ pub struct Answer {
 pub struct Outcome {
     /// How the branch ended.
     pub ending: Ending,
-    /// Its probability, in `dist`.
+    /// Its probability, in `dist`. **Compare or hash it as an [`Exact`](super::Exact)**: a `BigRational` of some 20,000
+    /// bits overflows the stack in its own `==`, `<` and `Hash`.
     pub probability: Option<BigRational>,
     /// Each `state` cell by its name, in `state` or with [`Options::final_state`](super::Options::final_state).
     pub store: Vec<(String, Value)>,

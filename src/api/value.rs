@@ -41,7 +41,7 @@ impl Value {
         self.core
     }
 
-    /// The number, if this is an `Int` or a `Rat`.
+    /// The number, if this is an `Int` or a `Rat`. A long one is compared safely as an [`Exact`](super::Exact).
     pub fn to_number(&self) -> Option<BigRational> {
         self.core.as_number().map(to_big_rational)
     }

@@ -62,7 +62,31 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-pub fn format_named(name: &str, offered: &[Format]) -> Option<Format> {
+/// Extensions that promise a format, whether or not some command has it. Any other name gets a command's first format.
+const FORMAT_EXTENSIONS: &str = "json csv html xlsx dot svg drn tex latex pdf ps eps png jpg jpeg gif webp \
+    tsv xls ods docx odt rtf md xml yaml yml toml jsonl";
+
+impl OutputArgs {
+    /// The format that is asked for, by name or by the extension of the file. `offered` has the default first.
+    pub fn format_among(&self, offered: &[Format]) -> Result<Format, String> {
+        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str()).map(str::to_ascii_lowercase);
+        let name = match extension.as_deref().unwrap_or_default() {
+            "htm" => "html",
+            "gv" => "dot",
+            name => name,
+        };
+        match self.format.or_else(|| format_named(name, offered)) {
+            Some(format) => Ok(format),
+            None if FORMAT_EXTENSIONS.split(' ').any(|known| known == name) => Err(format!(
+                "this command cannot write a `.{name}` file: its formats are {}; name the file after one, or give `--format`",
+                Vec::from_iter(offered.iter().map(|format| format.name())).join(", ")
+            )),
+            None => Ok(offered[0]),
+        }
+    }
+}
+
+fn format_named(name: &str, offered: &[Format]) -> Option<Format> {
     offered.iter().copied().find(|format| format.name() == name)
 }
 
@@ -326,7 +350,7 @@ Examples:
   mgc repl                                      try things out
 
 Exit status:
-  0 done   1 the program is refused   2 bad usage or file   3 a budget ran out
+  0 done   1 the program is refused   2 bad usage or file   3 a partial result
   4 an error at run time   5 a violation was found   130 interrupted";
 
 const RUN_HELP: &str = "\

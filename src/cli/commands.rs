@@ -75,6 +75,7 @@ pub fn verify(job: &Job, args: &VerifyArgs) -> Result<Exit, Error> {
     };
     let findings = if args.files.len() > 1 || args.files.iter().any(|path| path.is_dir()) {
         let files = args.files.iter().map(|path| programs_at(path)).collect::<Result<Vec<_>, _>>()?;
+        files.iter().flatten().try_for_each(|file| job.spare(file))?;
         job.report.verify_all(files.iter().flatten().map(Some).map(|file| (name(file), load(file))), &options)
     } else {
         job.report.verify(&name(args.files.first()), || load(args.files.first()), &options)

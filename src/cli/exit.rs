@@ -8,7 +8,8 @@ pub enum Exit {
     Refused = 1,
     /// Bad usage, or a file that cannot be read or written.
     Usage = 2,
-    OutOfBudget = 3,
+    /// A budget ran out, or the precision could not be certified.
+    Partial = 3,
     RunError = 4,
     Violation = 5,
     /// A panic, with Rust's own status for one.
@@ -19,7 +20,7 @@ pub enum Exit {
 impl From<Stop> for Exit {
     fn from(stop: Stop) -> Exit {
         match stop {
-            Stop::Timeout | Stop::Memory => Exit::OutOfBudget,
+            Stop::Timeout | Stop::Memory => Exit::Partial,
             Stop::Interrupted => Exit::Interrupted,
         }
     }

@@ -11,7 +11,16 @@ const POLL: Duration = Duration::from_millis(5);
 const LAST_POLLS: u32 = 60;
 
 pub fn svg(dot: &[u8], control: &Control) -> Result<String, Error> {
-    match lay_out(dot, control) {
+    let scratch = || {
+        tempfile::tempfile().map_err(|error| {
+            let folder = std::env::temp_dir();
+            Error::usage(format!(
+                "cannot make a temporary file in `{}`: {error}; set TMPDIR to a folder",
+                folder.display()
+            ))
+        })
+    };
+    match lay_out(dot, [scratch()?, scratch()?, scratch()?], control) {
         Ok(svg) => Ok(svg),
         Err(_) if let Err(stop) = control.check() => Err(stop.into()),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Err(Error::usage(
@@ -22,9 +31,7 @@ pub fn svg(dot: &[u8], control: &Control) -> Result<String, Error> {
 }
 
 /// Files stand in for pipes, so that neither side can block the other.
-fn lay_out(dot: &[u8], control: &Control) -> io::Result<String> {
-    let scratch = || tempfile::tempfile().map_err(io::Error::other);
-    let (mut input, output, errors) = (scratch()?, scratch()?, scratch()?);
+fn lay_out(dot: &[u8], [mut input, output, errors]: [File; 3], control: &Control) -> io::Result<String> {
     input.write_all(dot)?;
     input.rewind()?;
     let child = Command::new("dot")

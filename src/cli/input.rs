@@ -8,16 +8,16 @@ use std::path::Path;
 /// Adds a program's file; `-` is standard input.
 pub fn add_file(job: &Job, loader: &mut Loader, path: &Path) -> Result<(), Error> {
     match path.to_str() {
-        Some("-") => loader.stream("<stdin>", std::io::stdin()).map(drop),
-        _ if job.would_replace(path) => {
-            Err(Error::usage(format!("the output would replace the program `{}`", path.display())))
+        Some("-") => {
+            job.spare(Path::new("/dev/stdin")).and_then(|()| loader.stream("<stdin>", std::io::stdin()).map(drop))
         }
-        _ => loader.file(path).map(drop),
+        _ => job.spare(path).and_then(|()| loader.file(path).map(drop)),
     }
 }
 
 pub fn load(job: &Job, loader: &Loader) -> Result<Program, Error> {
     let program = loader.load(&job.control)?;
+    program.files().try_for_each(|file| job.spare(file))?;
     program.notes().iter().for_each(|note| job.report.tell(note));
     Ok(program)
 }

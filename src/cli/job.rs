@@ -1,7 +1,8 @@
 //! One command, or one input of the REPL: work on a thread of its own, under budgets, with its output.
 
-use super::args::{BudgetArgs, OutputArgs, format_named};
-use super::destination::Destination;
+use super::alarm::Alarm;
+use super::args::{BudgetArgs, OutputArgs};
+use super::destination::{Destination, Unread, is_same_file};
 use super::exit::Exit;
 use super::screen::{Messages, Screen};
 use super::watch::{Verdict, Watch};
@@ -34,10 +35,14 @@ pub fn supervise(
     budgets: BudgetArgs,
     work: impl FnOnce(&Job) -> Result<Exit, Error> + Send + 'static,
 ) -> Exit {
-    let watch = Watch::new(budgets);
-    let job = match Job::new(output, formats) {
+    let alarm = Alarm::set(budgets.timeout);
+    let format = match output.format_among(formats) {
+        Ok(format) => format,
+        Err(message) => return complain(messages(output.color), &message),
+    };
+    let job = match Job::new(output, format, alarm) {
         Ok(job) => job,
-        Err(error) => return complain(messages(output.color), &cannot_write(output.output.as_deref(), &error)),
+        Err(error) => return cannot_write(messages(output.color), output.output.as_deref(), &error),
     };
     let (sender, receiver) = mpsc::channel();
     let shared = job.clone();
@@ -45,7 +50,7 @@ pub fn supervise(
     if worker.spawn(move || sender.send(work(&shared)).is_ok()).is_err() {
         return job.conclude(Err(Stop::Memory.into()));
     }
-    match watch.wait(&job, &receiver) {
+    match Watch::new(budgets, alarm).wait(&job, &receiver) {
         Verdict::Finished(result) => job.conclude(result),
         Verdict::Stuck(stop) => job.conclude(Err(stop.into())),
         Verdict::Unheard => job.close(Exit::Done, false),
@@ -58,36 +63,40 @@ pub fn supervise(
 }
 
 impl Job {
-    fn new(args: &OutputArgs, formats: &[Format]) -> io::Result<Job> {
-        let path = args.output.clone().filter(|path| !matches!(path.to_str(), Some("-" | "/dev/stdout")));
-        let by_extension = || format_named(&path.as_ref()?.extension()?.to_str()?.to_ascii_lowercase(), formats);
-        let format = args.format.or_else(by_extension).unwrap_or(formats[0]);
+    fn new(args: &OutputArgs, format: Format, alarm: Alarm) -> io::Result<Job> {
+        let path = args.output.as_deref().filter(|path| *path != "-");
+        let destination = path.map_or(Ok(Destination::Stdout), |path| Destination::file(path, alarm))?;
+        let path = path.filter(|_| !matches!(destination, Destination::Stdout)).map(Path::to_owned);
         let on_terminal = path.is_none() && io::stdout().is_terminal();
+        if on_terminal && format == Format::Xlsx {
+            return Err(io::Error::other("a workbook is not text; name a file with `-o`"));
+        }
         let columns = || terminal_size::terminal_size().filter(|_| on_terminal).map(|(width, _)| width.0);
         let layout = Layout::new(format).colour(wants_colour(args.color, on_terminal)).on_terminal(on_terminal);
         let layout = args.width.or_else(columns).map_or(layout, |width| layout.width(width.into()));
-        let destination = path.as_deref().map_or(Ok(Destination::Stdout), Destination::file)?;
         let messages = messages(args.color);
         let screen = Screen::new(destination, on_terminal, messages);
         let report = Report::new(layout, screen.clone());
         Ok(Job { control: Control::new(), report, screen, format, on_terminal, messages, path })
     }
 
-    /// Whether the report would take the place of this file.
-    pub fn would_replace(&self, file: &Path) -> bool {
-        let real = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
-        self.path.as_deref().and_then(real).is_some_and(|output| Some(output) == real(file))
+    /// Fails if the report would take the place of a file of the program.
+    pub fn spare(&self, file: &Path) -> Result<(), Error> {
+        match self.path.as_deref().filter(|output| is_same_file(output, file)) {
+            Some(output) => Err(Error::usage(format!("the output would replace the program `{}`", output.display()))),
+            None => Ok(()),
+        }
     }
 
     /// The exit of a report that has ended so. A partial report says that it is; so does standard error, unless the
     /// user is looking at the report anyway.
     pub fn exit_for(&self, status: Status) -> Exit {
-        let Status::Stopped(stop) = status else { return Exit::Done };
+        let Some(mark) = status.partial() else { return Exit::Done };
         let is_in_sight = self.on_terminal || (self.path.is_none() && !io::stderr().is_terminal());
         if self.format != Format::Text || !is_in_sight {
-            self.report.note(&format!("partial result: {}", Error::from(stop).diagnostics()[0].message()));
+            self.report.note(&mark);
         }
-        stop.into()
+        if let Status::Stopped(stop) = status { stop.into() } else { Exit::Partial }
     }
 
     /// A violation goes before a refusal, and that before a budget.
@@ -107,7 +116,10 @@ impl Job {
         match (error.stop(), error.kind()) {
             (Some(stop), _) => {
                 self.report.cut_short(stop);
-                self.close(self.exit_for(Status::Stopped(stop)), true)
+                // A job that was stopped as it read may not have come to the import that names this file.
+                let may_be_program =
+                    self.path.as_ref().is_some_and(|path| path.extension().is_some_and(|it| it == "mgc"));
+                self.close(self.exit_for(Status::Stopped(stop)), !may_be_program)
             }
             (_, ErrorKind::Unwritable) => self.close(Exit::Done, false),
             (_, ErrorKind::Refused) => self.diagnose(Exit::Refused, &error),
@@ -127,9 +139,7 @@ impl Job {
     /// A reader that has gone away has all that it wants; any other failure to write is an error.
     fn after_writing(&self, exit: Exit, path: Option<&Path>, written: io::Result<()>) -> Exit {
         match written {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                complain(self.messages, &cannot_write(path, &error))
-            }
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => cannot_write(self.messages, path, &error),
             _ => exit,
         }
     }
@@ -148,11 +158,16 @@ impl Job {
 }
 
 fn wants_colour(choice: ColorChoice, on_terminal: bool) -> bool {
-    let is_declined = || {
-        std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || std::env::var_os("TERM").is_some_and(|name| name == "dumb")
-    };
-    choice == ColorChoice::Always || (choice == ColorChoice::Auto && on_terminal && !is_declined())
+    let is_fit = on_terminal && takes_escapes() && !anstyle_query::no_color();
+    choice == ColorChoice::Always || (choice == ColorChoice::Auto && is_fit)
+}
+
+/// Whether a terminal understands ANSI sequences. A console of Windows does once it is asked to, as it is here.
+pub fn takes_escapes() -> bool {
+    match (anstyle_query::windows::enable_ansi_colors(), std::env::var_os("TERM")) {
+        (_, Some(name)) => name != "dumb",
+        (is_enabled, None) => is_enabled.unwrap_or(true),
+    }
 }
 
 fn messages(choice: ColorChoice) -> Messages {
@@ -164,12 +179,13 @@ fn complain(messages: Messages, text: &str) -> Exit {
     Exit::Usage
 }
 
-fn cannot_write(path: Option<&Path>, error: &io::Error) -> String {
-    match path {
-        Some(path) if error.kind() == io::ErrorKind::NotFound => {
+fn cannot_write(messages: Messages, path: Option<&Path>, error: &io::Error) -> Exit {
+    messages.error(&match path {
+        Some(path) if error.kind() == io::ErrorKind::NotFound && !path.parent().is_some_and(Path::is_dir) => {
             format!("cannot write `{}`: its folder does not exist", path.display())
         }
         Some(path) => format!("cannot write `{}`: {error}", path.display()),
         None => format!("cannot write to standard output: {error}"),
-    }
+    });
+    error.get_ref().and_then(|cause| cause.downcast_ref()).map_or(Exit::Usage, |Unread(stop)| (*stop).into())
 }

@@ -1,5 +1,6 @@
 //! The command line: arguments, budgets, progress and the REPL. It uses the library only through its public interface.
 
+mod alarm;
 mod args;
 mod commands;
 mod destination;

@@ -1,12 +1,11 @@
 //! Watches the clock, the memory, the keyboard and the pipe while a job works.
 
+use super::alarm::Alarm;
 use super::args::BudgetArgs;
-use super::job::Job;
+use super::job::{Job, takes_escapes};
 use super::memory::{MemoryLimits, huge_pages, resident};
 use crate::api::{Progress, Stop};
 use std::io::IsTerminal;
-use std::sync::Once;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -15,13 +14,9 @@ const TICK: Duration = Duration::from_millis(20);
 const SHORTEST_TICK: Duration = Duration::from_micros(500);
 /// How long a job that was asked to stop may go without adding to its report.
 const GRACE: Duration = Duration::from_millis(850);
-/// Interrupts this close together are one: `timeout` signals both the process and its group.
-const ECHO: Duration = Duration::from_millis(200);
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 const HUGE_PAGES_FROM: u64 = 48 << 20;
-
-static INTERRUPTS: AtomicU64 = AtomicU64::new(0);
 
 pub enum Verdict<T> {
     Finished(T),
@@ -36,12 +31,11 @@ pub enum Verdict<T> {
 
 pub struct Watch {
     budgets: BudgetArgs,
-    start: Instant,
+    alarm: Alarm,
     /// Found out at the first tick, which a short run never sees.
     memory: Option<MemoryLimits>,
     /// How many had been met when the watch last looked.
     configurations: u64,
-    earlier_interrupts: u64,
     /// The worker's visits to its output when the watch last looked.
     visits: u64,
     /// When the worker was asked to stop, or last showed life since.
@@ -50,22 +44,9 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(budgets: BudgetArgs) -> Watch {
-        static HANDLER: Once = Once::new();
-        HANDLER.call_once(count_interrupts);
-        let start = Instant::now();
-        let earlier_interrupts = INTERRUPTS.load(Relaxed);
+    pub fn new(budgets: BudgetArgs, alarm: Alarm) -> Watch {
         let next_progress = PROGRESS_AFTER;
-        Watch {
-            budgets,
-            start,
-            memory: None,
-            configurations: 0,
-            earlier_interrupts,
-            visits: 0,
-            last_sign: start,
-            next_progress,
-        }
+        Watch { budgets, alarm, memory: None, configurations: 0, visits: 0, last_sign: alarm.start, next_progress }
     }
 
     pub fn wait<T>(mut self, job: &Job, result: &Receiver<T>) -> Verdict<T> {
@@ -93,17 +74,15 @@ impl Watch {
 
     fn tick<T>(&mut self, job: &Job) -> Option<Verdict<T>> {
         let memory = *self.memory.get_or_insert_with(|| MemoryLimits::new(self.budgets.max_memory));
-        let (resident, interrupts) = (resident(), INTERRUPTS.load(Relaxed) - self.earlier_interrupts);
+        let (resident, interrupts) = (resident(), self.alarm.interrupts());
         if resident >= HUGE_PAGES_FROM {
             huge_pages::resume();
         }
         if job.control.check().is_ok() {
             self.last_sign = Instant::now();
         }
-        if interrupts > 0 {
-            job.control.stop(Stop::Interrupted);
-        } else if self.budgets.timeout.is_some_and(|timeout| self.start.elapsed() >= timeout) {
-            job.control.stop(Stop::Timeout);
+        if let Some(stop) = self.alarm.rings() {
+            job.control.stop(stop);
         } else if resident > self.memory_allowed(memory, job.control.progress()) {
             job.control.stop(Stop::Memory);
         }
@@ -118,29 +97,17 @@ impl Watch {
         if is_writing {
             self.last_sign = Instant::now();
         }
-        if self.start.elapsed() >= self.next_progress && !(is_writing && job.on_terminal) && can_show_progress() {
-            self.next_progress = self.start.elapsed() + PROGRESS_EVERY;
-            screen.show_progress(&progress_line(self.start.elapsed(), job.control.progress(), resident));
+        if self.alarm.start.elapsed() >= self.next_progress && !(is_writing && job.on_terminal) && can_show_progress() {
+            self.next_progress = self.alarm.start.elapsed() + PROGRESS_EVERY;
+            screen.show_progress(&progress_line(self.alarm.start.elapsed(), job.control.progress(), resident));
         }
         let is_urgent = interrupts > 1 || resident > memory.ceiling;
         job.control.check().err().filter(|_| is_urgent || self.last_sign.elapsed() > GRACE).map(Verdict::Stuck)
     }
 }
 
-fn count_interrupts() {
-    let mut last: Option<Instant> = None;
-    let count = move || {
-        if last.is_none_or(|last| last.elapsed() > ECHO) {
-            last = Some(Instant::now());
-            INTERRUPTS.fetch_add(1, Relaxed);
-        }
-    };
-    // Without a handler Ctrl-C still ends the process, only with no report.
-    ctrlc::set_handler(count).unwrap_or_default();
-}
-
 fn can_show_progress() -> bool {
-    std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    std::io::stderr().is_terminal() && takes_escapes()
 }
 
 /// No wider than the terminal: a line that wraps cannot be wiped.

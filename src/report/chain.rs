@@ -1,7 +1,7 @@
 //! The report of `chain`: the approximant at each step where it grows.
 
 use super::html::{self, Escaped, chart};
-use super::{Form, Format, Out, Role, Row, Shape, Status, Style, Subject, counted, csv, fold, json};
+use super::{Form, Format, Out, Role, Row, Shape, Status, Style, Subject, counted, fold, json, table};
 
 /// The approximant after a step.
 pub struct Link {
@@ -12,7 +12,7 @@ pub struct Link {
 pub fn report(format: Format, style: Style, subject: Subject) -> Box<dyn Form<Link, Status>> {
     match format {
         Format::Json => Box::new(Json(json::Held::new(&subject, Some("chain")), subject)),
-        Format::Csv => Box::new(Csv(csv::Table::of_outcomes(&["step"], &subject))),
+        Format::Csv | Format::Xlsx => Box::new(Tabular(table::Table::of_outcomes(format, &["step"], &subject))),
         Format::Html => Box::new(Page { subject, links: Vec::new() }),
         _ => Box::new(Text { subject, style, is_empty: true }),
     }
@@ -71,12 +71,12 @@ impl Form<Link, Status> for Json {
     }
 }
 
-struct Csv(csv::Table);
+struct Tabular(table::Table);
 
-impl Form<Link, Status> for Csv {
+impl Form<Link, Status> for Tabular {
     fn record(&mut self, out: &mut Out, link: Link) {
         for row in &link.rows {
-            self.0.row(out, [link.step.to_string().into()].into_iter().chain(row.csv_fields()));
+            self.0.row(out, [link.step.to_string().into()].into_iter().chain(row.table_fields()));
         }
     }
 

@@ -1,7 +1,7 @@
 //! The report of `check`: types and effects.
 
 use super::style::{columns, spaces};
-use super::{Format, Out, Role, Style, csv, fold, json};
+use super::{Format, Out, Role, Style, fold, json, table};
 use serde_json::{Value as Json, json};
 
 /// A longer name does not push the others' types to the right.
@@ -29,8 +29,8 @@ pub fn write(out: &mut Out, format: Format, style: Style, entry: Option<&Typed>,
             object.field(out, "methods", methods.iter().map(describe).collect::<Json>());
             object.close(out);
         }
-        Format::Csv => {
-            let mut table = csv::Table::new(&["name", "type", "effect"]);
+        Format::Csv | Format::Xlsx => {
+            let mut table = table::Table::new(format, &["name", "type", "effect"]);
             all().for_each(|Typed { name, ty, effect }| table.row(out, [name, ty, effect]));
             table.close(out, super::Status::Complete);
         }

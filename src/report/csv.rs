@@ -1,72 +1,45 @@
 //! Tables as RFC 4180 has them, but with `\n` for a line end, in which a spreadsheet finds no formula.
 
-use super::{Fraction, Out, Shape, Status, Subject};
+use super::Out;
 use std::borrow::Cow;
 
-pub struct Table {
-    columns: Vec<String>,
-    has_head: bool,
-}
-
-impl Table {
-    pub fn new(columns: &[&str]) -> Table {
-        Table { columns: columns.iter().map(|column| column.to_string()).collect(), has_head: false }
-    }
-
-    /// A table of outcomes, with some columns before theirs.
-    pub fn of_outcomes(leading: &[&str], subject: &Subject) -> Table {
-        let weight: &[&str] = if subject.shape == Shape::Dist { &["probability", "approx"] } else { &[] };
-        let cells: Vec<&str> = subject.cells.iter().map(String::as_str).collect();
-        Table::new(&[leading, &["kind", "value"], weight, &cells, &["output"]].concat())
-    }
-
-    fn head(&mut self, out: &mut Out) {
-        if !std::mem::replace(&mut self.has_head, true) {
-            line(out, &self.columns, self.columns.len());
-        }
-    }
-
-    /// Columns that `fields` does not reach stay empty.
-    pub fn row(&mut self, out: &mut Out, fields: impl IntoIterator<Item = impl AsRef<str>>) {
-        self.head(out);
-        line(out, fields, self.columns.len());
-    }
-
-    /// A last row of the kind `partial` marks a table that is.
-    pub fn close(&mut self, out: &mut Out, status: Status) {
-        self.head(out);
-        if let Status::Stopped(_) = status {
-            let before = self.columns.iter().position(|column| column == "kind").unwrap_or(0);
-            self.row(out, std::iter::repeat_n("", before).chain(["partial", status.name()]));
-        }
-    }
-}
-
-/// The fields `probability` and `approx`.
-pub fn weight(probability: &Fraction) -> [Cow<'_, str>; 2] {
-    [Cow::from(&probability.exact), serde_json::Value::from(probability.approx).to_string().into()]
-}
-
-fn line(out: &mut Out, fields: impl IntoIterator<Item = impl AsRef<str>>, width: usize) {
+pub fn line(out: &mut Out, fields: impl IntoIterator<Item = impl AsRef<str>>, width: usize) {
     let mut fields = fields.into_iter().fuse();
     for column in 0..width {
         out.push(if column == 0 { "" } else { "," });
         if let Some(text) = fields.next() {
-            field(out, text.as_ref());
+            field(out, &defused(text.as_ref(), column + 1 == width));
         }
     }
     out.push("\n");
 }
 
+/// Where a spreadsheet may start a cell. One that splits at a semicolon or a tab sees no quotes, since they stand in the
+/// middle of its cell.
+const BREAKS: [char; 4] = [';', '\t', '\n', '\r'];
+
 fn field(out: &mut Out, text: &str) {
-    let guard = if may_be_formula(text) { "'" } else { "" };
-    // Some spreadsheets also split at a semicolon or a tab.
-    if text.bytes().any(|byte| b",\"\n\r;\t".contains(&byte)) {
-        write!(out, "\"{guard}{}\"", text.replace('"', "\"\""));
+    if text.contains(BREAKS) || text.contains([',', '"']) {
+        write!(out, "\"{}\"", text.replace('"', "\"\""));
     } else {
-        out.push(guard);
         out.push(text);
     }
+}
+
+/// With a `'` wherever a formula could start. A negative number is none, unless the next field runs on from it.
+fn defused(text: &str, ends_line: bool) -> Cow<'_, str> {
+    if !text.contains(BREAKS) {
+        return if may_be_formula(text) { format!("'{text}").into() } else { text.into() };
+    }
+    let guarded = text.split_inclusive(BREAKS).enumerate().flat_map(|(index, piece)| {
+        let (cell, runs_on) = piece.strip_suffix(BREAKS).map_or((piece, !ends_line), |cell| (cell, false));
+        let is_guarded = match index {
+            0 => may_be_formula(piece),
+            _ => may_be_formula(cell.trim_start_matches([' ', '"'])) || (runs_on && cell.starts_with('-')),
+        };
+        [if is_guarded { "'" } else { "" }, piece]
+    });
+    guarded.collect::<String>().into()
 }
 
 fn may_be_formula(text: &str) -> bool {
@@ -80,9 +53,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn no_formula_starts_where_another_locale_splits() {
+        assert_eq!(defused("a;=1+1;b\n@x\t\"+1\n-3", true), "a;'=1+1;b\n'@x\t'\"+1\n-3");
+        assert_eq!(defused("a;-3;-4", false), "a;-3;'-4");
+    }
+
+    #[test]
     fn formulas_are_defused_and_numbers_are_not() {
         let mut out = Out::default();
         line(&mut out, ["=1+1", " @A1", "-2+3", "-3", "-1/2", "a;=1", "+\"x\""], 8);
-        assert_eq!(out.bytes(), b"'=1+1,' @A1,'-2+3,-3,-1/2,\"a;=1\",\"'+\"\"x\"\"\",\n");
+        assert_eq!(out.bytes(), b"'=1+1,' @A1,'-2+3,-3,-1/2,\"a;'=1\",\"'+\"\"x\"\"\",\n");
     }
 }

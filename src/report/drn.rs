@@ -26,6 +26,9 @@ impl<'a> Drn<'a> {
         for (number, outcome) in outcomes.iter().enumerate() {
             writeln!(out, "// outcome{number}: {}", outcome.replace(char::is_control, " "));
         }
+        if !self.unused.contains(&"rejected") {
+            writeln!(out, "// not conditioned: divide by the evidence, 1 - P=? [F \"rejected\"]");
+        }
         let count = self.state_count();
         writeln!(
             out,

@@ -62,7 +62,7 @@ impl Object {
         if status != Status::Complete {
             self.field(out, "stopped", status.name());
         }
-        if let Status::Stopped(_) = status {
+        if status.partial().is_some() {
             self.field(out, "partial", true);
         }
         self.close(out);

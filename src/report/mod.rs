@@ -1,4 +1,4 @@
-//! Answers as text, JSON, CSV, HTML and DOT.
+//! Answers as text, JSON, CSV, a workbook, HTML and DOT.
 //!
 //! Reports take terms that are printed already, and write to memory: they know neither the calculus nor the terminal.
 
@@ -15,7 +15,9 @@ mod outcome;
 pub mod run;
 pub mod soundness;
 mod style;
+mod table;
 pub mod trace;
+mod xlsx;
 
 pub use json::{diagnostic, diagnostics};
 pub use number::{Fraction, Moments, grouped};
@@ -36,6 +38,8 @@ pub enum Format {
     Dot,
     Svg,
     Drn,
+    /// A workbook for spreadsheets, with the columns of CSV. It is the one format that is not text.
+    Xlsx,
 }
 
 impl Format {
@@ -49,6 +53,7 @@ impl Format {
             Format::Dot => "dot",
             Format::Svg => "svg",
             Format::Drn => "drn",
+            Format::Xlsx => "xlsx",
         }
     }
 }
@@ -141,6 +146,15 @@ impl From<Stop> for Status {
 }
 
 impl Status {
+    /// The mark of a report that falls short of what was asked, if this one does.
+    pub fn partial(self) -> Option<String> {
+        match self {
+            Status::Stopped(stop) => Some(partial(stop)),
+            Status::Imprecise => Some("partial result: the precision could not be certified".into()),
+            _ => None,
+        }
+    }
+
     /// Its name in JSON and CSV.
     fn name(self) -> &'static str {
         match self {
@@ -190,7 +204,7 @@ pub fn nothing(out: &mut Out, format: Format, style: Style, stop: Stop) {
     match format {
         Format::Text => style.remark(out, &partial(stop)),
         Format::Json => json::Object::default().close_with(out, stop.into()),
-        Format::Csv => writeln!(out, "kind,value\npartial,{}", Status::Stopped(stop).name()),
+        Format::Csv | Format::Xlsx => table::Table::new(format, &["kind", "value"]).close(out, stop.into()),
         Format::Html => html::notice(out, &partial(stop)),
         Format::Dot => graph::dot(out, &graph::Picture::default(), false, Some(&partial(stop))),
         Format::Svg => graph::svg_notice(out, &partial(stop)),

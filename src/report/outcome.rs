@@ -1,6 +1,7 @@
 //! An outcome, printed.
 
-use super::{Fraction, Out, Role, csv, json};
+use super::{Fraction, Out, Role, json, table};
+use dashu::rational::RBig;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ pub struct Row {
     /// Whether a value in the row was too large to print whole.
     pub is_cut: bool,
     /// Of a value that is a number, for a chart's axis.
-    pub number: Option<f64>,
+    pub number: Option<RBig>,
     /// The contents of the subject's cells.
     pub store: Vec<String>,
     pub output: Vec<Arc<str>>,
@@ -105,9 +106,9 @@ impl Row {
         }
     }
 
-    /// The fields under [`csv::Table::of_outcomes`].
-    pub(super) fn csv_fields(&self) -> impl Iterator<Item = Cow<'_, str>> {
-        let weight = self.probability.iter().flat_map(csv::weight);
+    /// The fields under [`table::Table::of_outcomes`].
+    pub(super) fn table_fields(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        let weight = self.probability.iter().flat_map(table::weight);
         let store = self.store.iter().map(Cow::from);
         let ending = [self.kind.name().into(), Cow::from(&self.value)];
         ending.into_iter().chain(weight).chain(store).chain([self.output.join("\n").into()])

@@ -2,7 +2,7 @@
 
 use super::html::{self, Escaped};
 use super::style::spaces;
-use super::{Form, Format, Kind, Out, Role, Row, Shape, Status, Style, Subject, csv, fold, grouped, json};
+use super::{Form, Format, Kind, Out, Role, Row, Shape, Status, Style, Subject, fold, grouped, json, table};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -37,7 +37,9 @@ pub fn compress(rules: &[&'static str]) -> Vec<Cow<'static, str>> {
 pub fn report(format: Format, style: Style, subject: Subject) -> Box<dyn Form<Step, Status>> {
     match format {
         Format::Json => Box::new(Json(json::Held::new(&subject, Some("trace")), subject)),
-        Format::Csv => Box::new(Csv(csv::Table::of_outcomes(&["step", "rules"], &subject))),
+        Format::Csv | Format::Xlsx => {
+            Box::new(Tabular(table::Table::of_outcomes(format, &["step", "rules"], &subject)))
+        }
         Format::Html => Box::new(Page { subject, steps: Out::default() }),
         _ => Box::new(Text { subject, style }),
     }
@@ -137,13 +139,15 @@ impl Form<Step, Status> for Json {
     }
 }
 
-struct Csv(csv::Table);
+struct Tabular(table::Table);
 
-impl Form<Step, Status> for Csv {
+impl Form<Step, Status> for Tabular {
     fn record(&mut self, out: &mut Out, step: Step) {
         for Branch { rules, row, .. } in &step.branches {
-            self.0
-                .row(out, [step.number.to_string().into(), rules.join(" ").into()].into_iter().chain(row.csv_fields()));
+            self.0.row(
+                out,
+                [step.number.to_string().into(), rules.join(" ").into()].into_iter().chain(row.table_fields()),
+            );
         }
     }
 

@@ -205,3 +205,12 @@ fn completions_know_the_options() {
         assert!(mgc(&["completions", shell]).exits(0).stdout.contains("max-memory"));
     }
 }
+
+#[test]
+fn a_precision_that_cannot_be_certified_is_a_partial_result() {
+    let program = "def f(): Int = if flip(1/2) then (f() + f()) % 2 else 1\nmain = f(); observe(False)";
+    let run = |format| crate::support::mgc_with_input(&["run", "-", "--format", format], program).exits(3).stdout;
+    let text = run("text");
+    assert!(text.contains("// partial result") && text.contains("conditions that contradict"), "{text}");
+    assert!(run("csv").ends_with("partial,imprecise,,,\n"));
+}

@@ -37,7 +37,8 @@ fn json_and_csv_give_the_text_back() {
     assert_eq!(report["outcomes"][0]["value"], HOSTILE);
     assert_eq!(report["outcomes"][0]["state"]["Cell"], HOSTILE);
     let head = ["kind", "value", "probability", "approx", "Cell", "output"];
-    let row = ["value", HOSTILE, "1", "1.0", HOSTILE, r#"</script><b>&lt;"=1+1\N"#];
+    // After the semicolon of the output, some locales would find a formula.
+    let row = ["value", HOSTILE, "1", "1.0", HOSTILE, r#"</script><b>&lt;'"=1+1\N"#];
     assert_eq!(records(&hostile("run", "dist", "csv")), [head, row]);
     for command in ["trace", "chain"] {
         assert_eq!(records(&hostile(command, "dist", "csv")).last().unwrap().last().unwrap(), row[5]);
@@ -84,6 +85,50 @@ fn charts_take_any_numbers() {
             mgc(&["run", "-e", &format!("do n = uniform(1, 200); {number}"), "--format", "html"]).exits(0).stdout;
         assert!(!page.contains("NaN") && !page.contains("inf%"), "{number}");
     }
+}
+
+#[test]
+fn a_chart_tells_apart_what_a_float_cannot() {
+    for (die, last) in [
+        ("9007199254740992 + uniform(1, 6)", "9007199254740998"),
+        ("uniform(1, 6) * 1e-400", "≈ 6e-400"),
+        ("uniform(1, 6) * 1e400", "≈ 6e400"),
+        ("1 + uniform(1, 6) * 1e-30", "≈ +5e-30"),
+        ("uniform(1, 6) / 3", "2"),
+    ] {
+        let page = mgc(&["run", "-e", die, "--format", "html"]).exits(0).stdout;
+        assert_eq!((page.matches("<rect ").count(), page.matches(": 0.166667</title>").count()), (6, 6), "{die}");
+        assert!(page.contains(&format!("<title>{last}: ")), "{die}");
+    }
+}
+
+#[test]
+fn no_locale_finds_a_formula_in_csv() {
+    let program = r#"print("a;=1+1;b"); print("=2"); print("c\t@d"); ";-e""#;
+    let table = mgc(&["run", "-e", program, "--format", "csv"]).exits(0).stdout;
+    let starts: String =
+        table.split([',', ';', '\t', '\n']).filter_map(|cell| cell.trim_matches('"').chars().next()).collect();
+    assert!(!starts.contains(['=', '+', '-', '@']) && starts.matches('\'').count() == 4, "{table}");
+}
+
+#[test]
+fn a_workbook_has_text_as_text_and_numbers_as_numbers() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let path = folder.path().join("odds.xlsx");
+    let program = r#"print("=1+1 é<&"); if flip(1/5) then -3 else 1e20"#;
+    mgc(&["run", "-e", program, "-o", path.to_str().unwrap()]).exits(0);
+    let mut workbook = zip::ZipArchive::new(std::fs::File::open(path).unwrap()).unwrap();
+    let sheet = std::io::read_to_string(workbook.by_name("xl/worksheets/sheet1.xml").unwrap()).unwrap();
+    let text = |text: &str| format!(r#"<c t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>"#);
+    let row =
+        [text("value"), "<c><v>-3</v></c>".into(), text("1/5"), "<c><v>0.2</v></c>".into(), text("=1+1 é&lt;&amp;")];
+    assert!(sheet.contains(&row.concat()) && sheet.contains(&text("100000000000000000000")), "{sheet}");
+}
+
+#[test]
+fn a_chain_with_conditions_says_what_to_divide_by() {
+    let chain = |expr| mgc(&["graph", "-e", expr, "--format", "drn"]).exits(0).stdout;
+    assert!(chain("observe(flip(1/3))").contains("divide by") && !chain("flip(1/3)").contains("divide by"));
 }
 
 #[test]

@@ -97,7 +97,7 @@ fn another_thread_sees_the_progress_and_cancels() {
 #[test]
 fn a_report_is_the_command_lines() {
     let entry = Program::from_file("programs/gambler.mgc").unwrap().main().unwrap();
-    for format in Format::OF_RESULTS {
+    for format in Format::OF_RESULTS.iter().filter(|format| **format != Format::Xlsx) {
         let written = Report::to_string(Layout::new(*format), |report| report.run(&entry, &Options::new())).unwrap();
         assert_eq!(written, crate::support::mgc(&["run", "programs/gambler.mgc", "--format", format.name()]).stdout);
     }

@@ -287,6 +287,18 @@ fn a_distribution_is_conditioned_and_keeps_its_divergence() {
     assert_eq!([answer.diverges, answer.pending, answer.evidence], [ratio(1, 3), ratio(0, 1), ratio(3, 4)]);
 }
 
+/// Neighbouring Fibonacci numbers have the longest continued fraction, which is what `BigRational` recurses on.
+#[test]
+fn a_long_probability_is_compared_and_hashed_on_a_small_stack() {
+    let golden = "def golden(n: Int, a: Int, b: Int): Rat = if n == 0 then a / b else golden(n - 1, b, a + b)";
+    let answer = entry(golden, "flip(golden(76000, 1, 1))").run(&Options::new()).unwrap();
+    let [no, yes] = [0, 1].map(|row| mgc::Exact(answer.outcomes[row].probability.clone().unwrap()));
+    assert!(yes.0.denom().bits() > 52_000);
+    let compare =
+        move || no < yes && yes <= yes.clone() && std::collections::HashSet::from([yes.clone(), no, yes]).len() == 2;
+    assert!(std::thread::Builder::new().stack_size(128 << 10).spawn(compare).unwrap().join().unwrap());
+}
+
 #[test]
 fn the_options_of_a_search() {
     let sums = entry("", "between(1, 2) + between(1, 2)");

@@ -14,6 +14,7 @@ mod layers;
 mod library;
 mod limits;
 mod memory;
+mod output;
 mod reducer;
 mod repl;
 mod soundness;

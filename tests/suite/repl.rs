@@ -161,3 +161,15 @@ fn random_lines_never_break_it() {
 fn one_of<'a>(rng: &mut Rng, choices: &'a str) -> &'a str {
     rng.choice(choices.split('|').collect::<Vec<_>>()).unwrap()
 }
+
+#[test]
+fn the_end_of_a_path_takes_expressions_and_the_way_back() {
+    let finished = session(":step 1 + 1\nc\nb\nc\n40 + 2\n:step observe(False)\nc\n7");
+    assert_eq!(finished.stderr, "");
+    assert_eq!(finished.stdout.matches("the end of this path").count(), 2);
+    assert!(
+        finished.stdout.contains("\n42\n") && finished.stdout.ends_with("rejects this path\n7\n"),
+        "{}",
+        finished.stdout
+    );
+}

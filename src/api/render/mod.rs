@@ -43,7 +43,7 @@ pub struct Report {
 
 /// Where a report goes.
 pub trait Medium: Send + 'static {
-    /// Takes the next piece, which is UTF-8. After an error nothing more is written, and the work stops.
+    /// Takes the next piece, which is UTF-8 in every format but [`Format::Xlsx`]. After an error nothing more is written, and the work stops.
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
 
     /// A remark that is no part of the report. The command line puts it on standard error.
@@ -68,14 +68,22 @@ impl Report {
     }
 
     /// The whole report that `write` makes. One that is stopped is closed as partial.
-    pub fn to_string<T>(layout: Layout, write: impl FnOnce(&Report) -> Result<T, Error>) -> Result<String, Error> {
+    pub fn to_bytes<T>(layout: Layout, write: impl FnOnce(&Report) -> Result<T, Error>) -> Result<Vec<u8>, Error> {
         let (sender, pieces) = mpsc::channel();
         let report = Report::new(layout, sender);
         if let Err(error) = write(&report) {
             report.cut_short(error.stop().ok_or(error)?);
         }
         report.close().expect("the receiver is still there");
-        Ok(String::from_utf8(Vec::from_iter(pieces.try_iter()).concat()).expect("a report is text"))
+        Ok(Vec::from_iter(pieces.try_iter()).concat())
+    }
+
+    /// The same, for a format that is text.
+    pub fn to_string<T>(layout: Layout, write: impl FnOnce(&Report) -> Result<T, Error>) -> Result<String, Error> {
+        if layout.format == Format::Xlsx {
+            return Err(Error::usage("a workbook is not text"));
+        }
+        Ok(String::from_utf8(Report::to_bytes(layout, write)?).expect("the other formats are text"))
     }
 
     /// Makes this text the rest of the report.
@@ -127,9 +135,9 @@ impl Report {
 
 impl Format {
     /// Those of a run, a trace and a chain, the default first.
-    pub const OF_RESULTS: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::Html];
+    pub const OF_RESULTS: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::Html, Format::Xlsx];
     /// Those of types and effects.
-    pub const OF_TYPES: &[Format] = &[Format::Text, Format::Json, Format::Csv];
+    pub const OF_TYPES: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::Xlsx];
     /// Those of `verify` and `fuzz`.
     pub const OF_VERDICTS: &[Format] = &[Format::Text, Format::Json];
     /// Those of a graph.

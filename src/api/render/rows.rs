@@ -38,7 +38,7 @@ impl<'a> Rows<'a> {
     pub fn outcome(&self, outcome: &Outcome, weight: &Relaxed) -> Row {
         let store = outcome.store.iter().map(|(_, value)| value);
         let row = self.row(kind(&outcome.ending), self.ending(&outcome.ending), store, outcome.output.clone(), weight);
-        Row { number: number(&outcome.ending).map(|number| number.to_f64().value()), ..row }
+        Row { number: number(&outcome.ending).cloned(), ..row }
     }
 
     /// A configuration, with the derivation of the step that made it.

@@ -46,7 +46,8 @@ fn trace(job: &Job, options: &Options) -> Result<Status, Error> {
     if job.report.format == Format::Text {
         rows.name_clauses();
     }
-    let most = if matches!(job.report.format, Format::Json | Format::Csv) { usize::MAX } else { MAX_BRANCHES };
+    let most =
+        if matches!(job.report.format, Format::Json | Format::Csv | Format::Xlsx) { usize::MAX } else { MAX_BRANCHES };
     let status = walk(job, options.steps, DEFAULT_STEPS, |frontier, derivations| {
         let branches = frontier.branches.iter().take(most).enumerate().map(|(index, (branch, weight))| {
             job.budget.check().map(|()| rows.branch(branch, weight, derivations.get(index).copied(), shows_store))

@@ -6,6 +6,7 @@ mod entries;
 mod session;
 mod stepper;
 
+use super::alarm::idly;
 use super::args::ReplArgs;
 use super::exit::Exit;
 use crate::api::MAX_FILE_SIZE;
@@ -49,7 +50,7 @@ fn converse(session: &mut Session) -> io::Result<()> {
 
 fn follow_pipe(session: &mut Session) -> io::Result<()> {
     let mut entries = Entries::default();
-    while let Some(line) = read_line(&mut io::stdin().lock())? {
+    while let Some(line) = idly(|| read_line(&mut io::stdin().lock()))? {
         let Ok(line) = String::from_utf8(line) else {
             session.complain("a line is not UTF-8, and was skipped; `:load` reads other encodings".into());
             continue;

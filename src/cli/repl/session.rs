@@ -4,7 +4,7 @@
 //! a budget or Ctrl-C loses nothing.
 
 use super::commands::{self, Argument, Command};
-use super::stepper::{self, Move};
+use super::stepper::{self, Move, Stepping};
 use crate::api::phrase::{PhraseKind, classify};
 use crate::api::{Entry, Error, Format, Loader, MonadKind, Options, Walk};
 use crate::cli::args::{BudgetArgs, MonadName, OutputArgs, ReplArgs, RunOptions};
@@ -32,7 +32,7 @@ pub struct Session {
     files: Vec<PathBuf>,
     /// The entries in the language so far, by which messages name them.
     count: usize,
-    walk: Option<Walk>,
+    walk: Option<Stepping>,
 }
 
 #[derive(Default)]
@@ -70,8 +70,10 @@ impl Session {
     pub fn enter(&mut self, entry: &str) -> ControlFlow<()> {
         match (commands::split(entry).or_else(|| self.without_colon(entry)), self.walk.clone()) {
             (Some((name, argument)), _) => self.command(name, argument.trim_end())?,
-            (None, Some(walk)) => self.step(walk, entry),
-            (None, None) => self.phrase(entry),
+            (None, Some(Stepping { walk, is_at_end })) if !is_at_end || is_move_at_the_end(entry) => {
+                self.step(walk, entry)
+            }
+            (None, _) => self.phrase(entry),
         }
         if Destination::Stdout.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -79,12 +81,14 @@ impl Session {
     /// The commands that someone who is lost types, unless the program has a function of that name.
     fn without_colon<'e>(&mut self, entry: &'e str) -> Option<(&'e str, &'e str)> {
         let word = entry.trim();
-        let is_command = word == "help" || matches!(word, "exit" | "quit") && !self.is_stepping();
+        let is_command = word == "help" || matches!(word, "exit" | "quit") && self.walk.is_none();
         (is_command && !self.vocabulary().names.contains(&word.into())).then_some((word, ""))
     }
 
     fn phrase(&mut self, text: &str) {
-        match classify(text).0 {
+        let kind = classify(text).0;
+        self.walk.take_if(|_| kind != PhraseKind::Empty);
+        match kind {
             PhraseKind::Empty => {}
             PhraseKind::Declarations => self.declare(text),
             PhraseKind::Expression => {
@@ -263,22 +267,32 @@ impl Session {
         }
     }
 
+    /// At the end of a path the prompt is the ordinary one, though the walk is kept for going back.
     pub fn is_stepping(&self) -> bool {
-        self.walk.is_some()
+        self.walk.as_ref().is_some_and(|stepping| !stepping.is_at_end)
     }
 
     /// Whether there was a walk to stop.
     pub fn stop_stepping(&mut self) -> bool {
-        self.walk.take().is_some()
+        self.walk.take().is_some_and(|stepping| !stepping.is_at_end)
     }
 
     fn step(&mut self, walk: Walk, line: &str) {
         match Move::read(line) {
-            _ if matches!(line.trim(), "q" | "quit") => self.walk = None,
+            _ if is_leave(line) => self.walk = None,
             Some(next) => self.walk = self.attempt(move |job| stepper::make(job, walk, next)).ok().or(self.walk.take()),
             None => _ = self.complain(format!("this is no move of the stepper\n{}", stepper::HELP.trim_end())),
         }
     }
+}
+
+fn is_leave(line: &str) -> bool {
+    matches!(line.trim(), "q" | "quit")
+}
+
+/// A number is an expression there, and an empty line nothing.
+fn is_move_at_the_end(line: &str) -> bool {
+    is_leave(line) || (!line.trim().is_empty() && matches!(Move::read(line), Some(Move::Back(_) | Move::Forward(_))))
 }
 
 /// The rest of the line, without the quotes or backslashes that completion and habit put around spaces.

@@ -38,21 +38,28 @@ impl Move {
     }
 }
 
-pub fn start(job: &Job, walk: Walk) -> Result<Walk, Error> {
+/// Where the user is.
+#[derive(Clone)]
+pub struct Stepping {
+    pub walk: Walk,
+    /// At a result or a rejection, from where the only way is back.
+    pub is_at_end: bool,
+}
+
+pub fn start(job: &Job, walk: Walk) -> Result<Stepping, Error> {
     job.report.remark("Enter goes forward and `b` back, a number picks a branch, `q` stops; see :help")?;
     make(job, walk, Move::Forward(0))
 }
 
 /// Makes the move, and shows where it leads.
-pub fn make(job: &Job, walk: Walk, movement: Move) -> Result<Walk, Error> {
+pub fn make(job: &Job, walk: Walk, movement: Move) -> Result<Stepping, Error> {
     let walk = match movement {
         Move::Forward(count) => forward(job, walk, count)?,
         Move::Back(count) => (0..count.min(walk.steps())).fold(walk, |walk, _| walk.back().unwrap_or(walk)),
         Move::Pick(number) => (walk.branches(number.saturating_sub(1)..number, &job.control)?.pop())
             .ok_or_else(|| Error::usage(format!("there is no branch {number} here")))?,
     };
-    show(job, &walk)?;
-    Ok(walk)
+    Ok(Stepping { is_at_end: show(job, &walk)?, walk })
 }
 
 fn forward(job: &Job, mut walk: Walk, count: usize) -> Result<Walk, Error> {
@@ -67,26 +74,27 @@ fn forward(job: &Job, mut walk: Walk, count: usize) -> Result<Walk, Error> {
     Ok(walk)
 }
 
-/// The place as `trace` shows it, and then what the user has to know to go on.
-fn show(job: &Job, walk: &Walk) -> Result<(), Error> {
+/// The place as `trace` shows it, and then what the user has to know to go on. Tells whether the path ends here.
+fn show(job: &Job, walk: &Walk) -> Result<bool, Error> {
     let Job { report, control, .. } = job;
     report.step(&walk.steps().to_string(), walk, control)?;
     let branches = match walk.branches(0..SHOWN_BRANCHES + 1, control) {
         // The walk is kept, so that the user can go back from the error.
         Err(error) if error.kind() == ErrorKind::Run => {
             error.diagnostics().iter().for_each(|diagnostic| report.tell(diagnostic));
-            return Ok(());
+            return Ok(false);
         }
         branches => branches?,
     };
     report.remark(match branches.len() {
         0 if walk.has_ended() => "the end of this path",
         0 => "the next step rejects this path",
-        1 => return Ok(()),
+        1 => return Ok(false),
         2..=SHOWN_BRANCHES => "a choice: type the number of a branch",
         _ => "a choice: type the number of a branch, one of these or a later one",
     })?;
-    (1..=SHOWN_BRANCHES)
-        .zip(&branches)
-        .try_for_each(|(number, walk)| report.step(&format!("[{number}]"), walk, control))
+    for (number, walk) in (1..=SHOWN_BRANCHES).zip(&branches) {
+        report.step(&format!("[{number}]"), walk, control)?;
+    }
+    Ok(branches.is_empty())
 }

@@ -1,6 +1,7 @@
 //! Charts. The marks are SVG that stretches and the labels are HTML, so that both fit any screen.
 
 use super::Escaped;
+use super::scale::Scale;
 use crate::report::fold::abridge;
 use crate::report::number::decimal;
 use crate::report::{Out, counted};
@@ -46,23 +47,29 @@ pub fn bars(out: &mut Out, mut bars: Vec<Bar>, against_one: bool) {
     out.push("</div>\n");
 }
 
+/// A result and its mass.
+pub type Point<'a> = (&'a RBig, f64);
+
 /// Columns over an axis, for numbers with their masses. Many are put into bins of equal width.
-pub fn histogram(out: &mut Out, mut points: Vec<(f64, f64)>) {
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+pub fn histogram(out: &mut Out, mut points: Vec<Point>) {
+    points.sort_by_key(|point| point.0);
     let shown = if points.len() as f64 > MAX_COLUMNS / 2.0 { without_tails(&points) } else { &points };
-    let (low, high) = (shown[0].0, shown[shown.len() - 1].0);
-    let gaps = shown.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|gap| *gap > 0.0);
+    let are_whole = shown.iter().all(|point| point.0.is_int());
+    let scale = Scale::spanning(shown[0].0, shown[shown.len() - 1].0, are_whole);
+    let places: Vec<f64> = shown.iter().map(|point| scale.place(point.0)).collect();
+    let (low, high) = (places[0], places[places.len() - 1]);
+    let gaps = places.windows(2).map(|pair| pair[1] - pair[0]).filter(|gap| *gap > 0.0);
     let gap = gaps.reduce(f64::min).unwrap_or(1.0).max((high - low) * 1e-9);
     // A whole number of gaps to a bin, or evenly spaced numbers would give a comb.
     let gaps_in_bin = ((high - low) / gap / MAX_COLUMNS).ceil().max(1.0);
     let (start, width) = (low - gap / 2.0, gap * gaps_in_bin);
     let mut bins = vec![Bin::default(); ((high - start) / width) as usize + 1];
-    for &(number, mass) in shown {
-        let bin = &mut bins[((number - start) / width) as usize];
+    for (&(number, mass), place) in shown.iter().zip(places) {
+        let bin = &mut bins[((place - start) / width) as usize];
         *bin = Bin { span: Some((bin.span.map_or(number, |(first, _)| first), number)), mass: bin.mass + mass };
     }
 
-    let is_whole = shown.iter().all(|point| point.0.fract() == 0.0);
+    let is_whole = are_whole && scale.has_unit_one();
     let mut across = Axis::new(start, start + width * bins.len() as f64, is_whole);
     if is_whole && width == 1.0 && bins.len() <= MAX_TICKS && low > -10.0 && high < 100.0 {
         across.spacing = 1.0;
@@ -71,7 +78,8 @@ pub fn histogram(out: &mut Out, mut points: Vec<(f64, f64)>) {
     let each = 100.0 / bins.len() as f64;
     let columns = bins.iter().enumerate().filter_map(|(index, bin)| {
         let (first, last) = bin.span?;
-        let name = if first == last { first.to_string() } else { format!("{first} to {last}") };
+        let name =
+            if first == last { scale.name(first) } else { format!("{} to {}", scale.name(first), scale.name(last)) };
         let (x, height) = (each * (index as f64 + 0.08), up.place(bin.mass));
         let size =
             format!("x=\"{x:.3}\" y=\"{:.3}\" width=\"{:.3}\" height=\"{height:.3}\"", 100.0 - height, each * 0.84);
@@ -79,23 +87,24 @@ pub fn histogram(out: &mut Out, mut points: Vec<(f64, f64)>) {
     });
     let mut caption = String::from("Probability by result.");
     if bins.iter().any(|bin| bin.span.is_some_and(|(first, last)| first != last)) {
-        caption += &format!(" Each column sums a range of {}.", figure(width));
+        caption += &format!(" Each column sums a range of {}.", scale.length(width));
     }
     if shown.len() < points.len() {
         caption += " Tails of less than a millionth are in the table only.";
     }
-    plot(out, &across, &up, &columns.collect::<String>(), &caption);
+    caption.extend(scale.remark());
+    plot(out, (&across, &scale), &up, &columns.collect::<String>(), &caption);
 }
 
 #[derive(Clone, Copy, Default)]
-struct Bin {
-    span: Option<(f64, f64)>,
+struct Bin<'a> {
+    span: Option<(&'a RBig, &'a RBig)>,
     mass: f64,
 }
 
-fn without_tails(points: &[(f64, f64)]) -> &[(f64, f64)] {
+fn without_tails<'a>(points: &'a [Point<'a>]) -> &'a [Point<'a>] {
     let negligible = NEGLIGIBLE * points.iter().map(|point| point.1).sum::<f64>();
-    let tail = |points: &mut dyn Iterator<Item = &(f64, f64)>| {
+    let tail = |points: &mut dyn Iterator<Item = &Point>| {
         let sums = points.scan(0.0, |sum, point| Some(std::mem::replace(sum, *sum + point.1) + point.1));
         sums.take_while(|sum| *sum < negligible).count()
     };
@@ -121,7 +130,7 @@ pub fn stairs(out: &mut Out, names: &[String], levels: &[(u64, Vec<f64>)], last_
     };
     let caption =
         if whole { "Probability by step. What is left up to 1 is not a result yet." } else { "Results by step." };
-    plot(out, &across, &up, &(0..names.len()).rev().map(layer).collect::<String>(), caption);
+    plot(out, (&across, &Scale::default()), &up, &(0..names.len()).rev().map(layer).collect::<String>(), caption);
     out.push("<ul class=\"legend\">");
     for (index, name) in names.iter().enumerate() {
         write!(out, "<li><i class=\"layer{index}\"></i>{}</li>", Escaped(&abridge(name, 40)));
@@ -155,29 +164,29 @@ impl Axis {
         100.0 * ((value - self.low) / (self.high - self.low))
     }
 
-    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
+    fn ticks(&self, scale: &Scale) -> impl Iterator<Item = (f64, String)> {
         let first = (self.low / self.spacing).ceil();
         let values = (0..MAX_TICKS).map(move |index| (first + index as f64) * self.spacing);
-        let label = |value: f64| {
-            if self.spacing >= 1.0 && value.abs() < 1e10 { format!("{}", value + 0.0) } else { figure(value) }
-        };
+        let label = |value: f64| scale.tick(value, self.spacing >= 1.0);
         values.map(move |value| (self.place(value), label(value))).filter(|(place, _)| *place <= 100.001)
     }
 }
 
-fn plot(out: &mut Out, across: &Axis, up: &Axis, marks: &str, caption: &str) {
+fn plot(out: &mut Out, (across, scale): (&Axis, &Scale), up: &Axis, marks: &str, caption: &str) {
     out.push("<figure><div class=\"plot\">\n");
-    for (place, label) in up.ticks() {
+    for (place, label) in up.ticks(&Scale::default()) {
         writeln!(out, "<div class=\"level\" style=\"bottom:{place:.2}%\"><span>{label}</span></div>");
     }
     write!(out, "<svg viewBox=\"0 0 100 100\" preserveAspectRatio=\"none\" role=\"img\" aria-label=\"{caption}\">");
     writeln!(out, "\n{marks}</svg>");
-    for (place, label) in across.ticks() {
+    for (place, label) in across.ticks(scale) {
         writeln!(out, "<span class=\"tick\" style=\"left:{place:.2}%\">{label}</span>");
     }
     writeln!(out, "</div><figcaption>{caption}</figcaption></figure>");
 }
 
-fn figure(number: f64) -> String {
-    RBig::simplest_from_f64(number).map_or_else(|| number.to_string(), |number| decimal(number.as_relaxed()))
+/// A sum of masses, less the error of its additions, lest a sum of 1 show as 0.999999.
+fn figure(mass: f64) -> String {
+    let mass = if (mass - 1.0).abs() < 1e-12 { 1.0 } else { mass };
+    RBig::simplest_from_f64(mass).map_or_else(|| mass.to_string(), |mass| decimal(mass.as_relaxed()))
 }

@@ -1,6 +1,7 @@
 //! The frame of a page: one file with no outside resource. Users' text gets into it through [`Escaped`] only.
 
 pub mod chart;
+mod scale;
 
 use super::fold::abridge;
 use super::{Fraction, Kind, Out, Row, Subject};

@@ -1,7 +1,7 @@
-//! A run for other programs to read: JSON and CSV.
+//! A run for other programs to read: JSON and tables.
 
 use super::{Event, Summary};
-use crate::report::{Form, Out, Shape, Status, Subject, csv, json};
+use crate::report::{Form, Format, Out, Shape, Status, Subject, json, table};
 
 pub struct Json {
     subject: Subject,
@@ -44,23 +44,26 @@ impl Form<Event, Summary> for Json {
     }
 }
 
-pub struct Csv {
+pub struct Tabular {
     shape: Shape,
-    table: csv::Table,
+    table: table::Table,
 }
 
-impl Csv {
-    pub fn new(subject: Subject, counts_only: bool) -> Csv {
-        let table =
-            if counts_only { csv::Table::new(&["kind", "value"]) } else { csv::Table::of_outcomes(&[], &subject) };
-        Csv { shape: subject.shape, table }
+impl Tabular {
+    pub fn new(format: Format, subject: Subject, counts_only: bool) -> Tabular {
+        let table = if counts_only {
+            table::Table::new(format, &["kind", "value"])
+        } else {
+            table::Table::of_outcomes(format, &[], &subject)
+        };
+        Tabular { shape: subject.shape, table }
     }
 }
 
-impl Form<Event, Summary> for Csv {
+impl Form<Event, Summary> for Tabular {
     fn record(&mut self, out: &mut Out, event: Event) {
         if let Event::Outcome(row) = event {
-            self.table.row(out, row.csv_fields());
+            self.table.row(out, row.table_fields());
         }
     }
 
@@ -73,7 +76,7 @@ impl Form<Event, Summary> for Csv {
         }
         if self.shape == Shape::Dist {
             for (kind, mass) in summary.masses.besides_outcomes() {
-                self.table.row(out, [kind.into(), "".into()].into_iter().chain(csv::weight(mass)));
+                self.table.row(out, [kind.into(), "".into()].into_iter().chain(table::weight(mass)));
             }
         }
         self.table.close(out, summary.status);

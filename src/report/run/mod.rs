@@ -4,7 +4,7 @@ mod data;
 mod page;
 mod text;
 
-use super::{Form, Format, Fraction, Moments, Row, Shape, Status, Style, Subject, counted, grouped, partial};
+use super::{Form, Format, Fraction, Moments, Row, Shape, Status, Style, Subject, counted, grouped};
 use crate::base::Stop;
 use dashu::rational::RBig;
 use std::sync::Arc;
@@ -62,17 +62,25 @@ impl Summary {
             _ => None,
         };
         let about_the_end = match self.status {
-            Status::Stopped(stop) => Some(partial(stop)),
+            Status::Stopped(_) | Status::Imprecise => self.status.partial(),
             Status::Steps(steps) => Some(format!("not finished after {}", counted(steps, "step"))),
             Status::TerminalLimit => Some(terminal_limit(found)),
             Status::Precision => Some("stopped at the precision; a smaller --precision goes further".into()),
-            Status::Imprecise => Some(
-                "the precision was not reached: no closer bounds could be certified; a smaller --precision tries more digits"
-                    .into(),
-            ),
             Status::Complete | Status::Limit => None,
         };
-        about_results.into_iter().chain(about_the_end).collect()
+        let advice = (self.status == Status::Imprecise).then(|| match found {
+            0 => {
+                "no run was seen to get past its conditions, and those that are left may all be rejected or never end; \
+                  look for conditions that contradict each other"
+                    .into()
+            }
+            _ => format!(
+                "recursions that only just end rest on one another here; move a probability off its critical value, \
+                 or accept these bounds with --precision {}",
+                pending.decimal_above()
+            ),
+        });
+        about_results.into_iter().chain(advice).chain(about_the_end).collect()
     }
 
     /// The evidence and the moments, by name.
@@ -118,7 +126,7 @@ pub fn terminal_limit(found: u64) -> String {
 pub fn report(format: Format, style: Style, subject: Subject, counts_only: bool) -> Box<dyn Form<Event, Summary>> {
     match format {
         Format::Json => Box::new(data::Json::new(subject, counts_only)),
-        Format::Csv => Box::new(data::Csv::new(subject, counts_only)),
+        Format::Csv | Format::Xlsx => Box::new(data::Tabular::new(format, subject, counts_only)),
         Format::Html => Box::new(page::Page::new(subject)),
         _ => Box::new(text::Text::new(subject, style)),
     }

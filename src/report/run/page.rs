@@ -41,8 +41,7 @@ impl Page {
 
     fn write_distribution(&self, out: &mut Out, summary: &Summary) {
         let weighted = || self.rows.iter().filter_map(|row| Some((row, row.probability.as_ref()?)));
-        let place = |row: &Row| row.number.filter(|number| number.abs() < 1e300);
-        let points: Vec<(f64, f64)> = weighted().filter_map(|(row, mass)| Some((place(row)?, mass.approx))).collect();
+        let points: Vec<_> = weighted().filter_map(|(row, mass)| Some((row.number.as_ref()?, mass.approx))).collect();
         let has_axis = points.len() > FEW_NUMBERS;
         out.push("<h2>Distribution</h2>\n");
         if has_axis {
@@ -53,7 +52,7 @@ impl Page {
             class: if row.kind == Kind::Value { "" } else { "raised" },
             mass: mass.approx,
         };
-        let bars = weighted().filter(|(row, _)| !has_axis || place(row).is_none()).map(bar);
+        let bars = weighted().filter(|(row, _)| !has_axis || row.number.is_none()).map(bar);
         let others = summary.masses.besides_outcomes();
         let others = others.map(|(name, mass)| chart::Bar { label: name.into(), class: "open", mass: mass.approx });
         chart::bars(out, bars.chain(others).collect(), has_axis);
