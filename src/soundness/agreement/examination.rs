@@ -62,7 +62,7 @@ pub fn examine(
     let mut examiner = Examiner { subject, graph: &graph, rng: Rng::with_seed(seed), patience, examined };
     match monad {
         // Most of the solver's settings matter only on cycles.
-        MonadKind::Dist if graph.is_closed && examined.has_cycle => examiner.weigh(None, 2 * RANDOM_TUNINGS)?,
+        MonadKind::Dist if graph.is_closed && examined.has_cycle => examiner.weigh(None, 3 * RANDOM_TUNINGS)?,
         MonadKind::Dist => examiner.weigh(Some(&stepper), RANDOM_TUNINGS)?,
         MonadKind::List => examiner.search(false)?,
         MonadKind::Exception | MonadKind::State => examiner.search(true).and_then(|()| examiner.weigh(None, 1))?,
@@ -124,7 +124,7 @@ impl Examiner<'_> {
         let mut tree = Tree::of(self.graph, TREE_STEPS);
         self.patience += tree.steps as u64 + LOOKS_PER_CYCLE * tree.diverging;
         let random_tunings = match tree.close {
-            _ if is_single => 2,
+            _ if is_single || !self.graph.is_closed => 2,
             // Here every result is known, and the runs are short.
             Close::Nothing if tree.result_count() > 2 && tree.steps < TREE_STEPS / 10 => 3 * RANDOM_TUNINGS,
             _ => RANDOM_TUNINGS,
@@ -170,6 +170,8 @@ impl Examiner<'_> {
             weights.add_recursion(masses);
             (self.examined.is_whole, self.examined.is_recursive, is_easy) = (true, true, is_close);
         }
+        // With no whole answer to hold them to, runs are long and show little.
+        let random_tunings = if self.examined.is_whole { random_tunings } else { 2 };
         let evaluators = self.evaluators(random_tunings, is_closed && self.graph.nodes.len() <= SMALL);
         for evaluator in evaluators {
             let options = DistOptions { final_state: self.rng.u8(..3) > 0, goal: self.goal() };

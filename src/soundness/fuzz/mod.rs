@@ -24,8 +24,8 @@ use trial::{Trial, Verdict};
 /// How many programs the cores share between two reports of progress. The result does not depend on it.
 const BATCH: u64 = 1024;
 /// A model follows one program in so many, which gives each kind about half of the time.
-const MODEL_ONE_IN: u64 = 16;
-const FACTS_ONE_IN: u64 = 2;
+const MODEL_ONE_IN: u64 = 8;
+const FACTS_ONE_IN: u64 = 3;
 /// How many programs declare the same types.
 const FAMILY: u64 = 4;
 const REPRINTED_ONE_IN: u64 = 32;

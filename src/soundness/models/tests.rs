@@ -20,7 +20,7 @@ fn models_with_every_feature_agree_and_the_facts_hold() {
     }
     let mut wanted = features().iter().chain(&["cyclic graph", "equations"]);
     assert!(wanted.all(|feature| tally.model_features.get(feature) >= Some(&10)), "{tally:#?}");
-    assert!(tally.whole_models > count * 3 / 4 && tally.facts > count * 3, "{tally:#?}");
+    assert!(tally.whole_models > count * 3 / 4 && tally.facts > count * 2, "{tally:#?}");
 }
 
 /// A campaign passes over a text that is refused.
