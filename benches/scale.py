@@ -126,7 +126,8 @@ def holds(name: str) -> bool:
     if name in GROWTH:
         return grows_with_the_job(name)
     if name == "nesting":
-        return all([checks_nesting_in_linear_time(shape) for shape in NESTINGS])
+        verdicts = [checks_nesting_in_linear_time(shape) for shape in NESTINGS]
+        return all(verdicts)
     return {"start": starts_quickly, "check": checks_in_linear_time}.get(name, lambda: runs_in_constant_memory(name))()
 
 
