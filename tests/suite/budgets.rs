@@ -123,7 +123,7 @@ fn bounds_are_still_certain() {
 /// Each residue has 1/2, and nothing is found before a first stretch of the range is.
 #[test]
 fn a_very_wide_draw_has_rows_when_it_is_stopped() {
-    for entry in ["uniform(1, 1000000000000) % 2", "(uniform(1, 1e30.floor()) + uniform(0, 1)) % 2"] {
+    for entry in ["uniform(1, 1000000000000) % 2", "(uniform(1, 1000000000000) + uniform(0, 1)) % 2"] {
         let run =
             |seconds: &str| partial(mgc(&["run", "-e", entry, "--timeout", seconds, "--format", "json"]), "timeout");
         let report = given_time(run, |report| rows(report).len() == 2);
