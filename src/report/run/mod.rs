@@ -68,18 +68,17 @@ impl Summary {
             Status::Precision => Some("stopped at the precision; a smaller --precision goes further".into()),
             Status::Complete | Status::Limit => None,
         };
-        let advice = (self.status == Status::Imprecise).then(|| match found {
+        let advice = match found {
             0 => {
                 "no run was seen to get past its conditions, and those that are left may all be rejected or never end; \
                   look for conditions that contradict each other"
-                    .into()
             }
-            _ => format!(
+            _ => {
                 "recursions that only just end rest on one another here; move a probability off its critical value, \
-                 or accept these bounds with --precision {}",
-                pending.decimal_above()
-            ),
-        });
+                  or get closer bounds from a far smaller --precision, which tries more digits"
+            }
+        };
+        let advice = (self.status == Status::Imprecise).then(|| advice.into());
         about_results.into_iter().chain(advice).chain(about_the_end).collect()
     }
 
