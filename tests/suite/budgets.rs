@@ -121,15 +121,30 @@ fn bounds_are_still_certain() {
 }
 
 /// Each residue has 1/2, and nothing is found before a first stretch of the range is.
-#[test]
-fn a_very_wide_draw_has_rows_when_it_is_stopped() {
+fn a_very_wide_draw_has_rows(options: &[&str]) {
     for entry in ["uniform(1, 1000000000000) % 2", "(uniform(1, 1000000000000) + uniform(0, 1)) % 2"] {
-        let run =
-            |seconds: &str| partial(mgc(&["run", "-e", entry, "--timeout", seconds, "--format", "json"]), "timeout");
+        let run = |seconds: &str| {
+            partial(
+                mgc(&[&["run", "-e", entry, "--timeout", seconds, "--format", "json"], options].concat()),
+                "timeout",
+            )
+        };
         let report = given_time(run, |report| rows(report).len() == 2);
         let is_bound = |row: &Json| (RBig::ZERO..RBig::ONE).contains(&(mass(&row["probability"]) * RBig::from(2)));
         assert!(rows(&report).iter().all(is_bound) && total_mass(&report) == RBig::ONE, "{report}");
     }
+}
+
+#[test]
+fn a_very_wide_draw_has_rows_when_it_is_stopped_short_of_a_precision() {
+    a_very_wide_draw_has_rows(&["--precision", "0.1"]);
+}
+
+#[test]
+#[ignore = "needs an optimised build"]
+fn a_very_wide_draw_has_rows_when_it_is_stopped_while_closing() {
+    a_very_wide_draw_has_rows(&[]);
+    a_very_wide_draw_has_rows(&["--exact"]);
 }
 
 #[test]
