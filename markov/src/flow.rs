@@ -3,6 +3,7 @@
 //! The mass of a node is the expected number of visits to it in one run of its summary; that of an exit is its
 //! probability. A choice passes its mass on by its weights, and a call by the masses of its callee's exits.
 
+use crate::arriving::Arriving;
 use crate::budget::Budget;
 use crate::chain::{Chain, Node, NodeId, SummaryId, WeightsId};
 use crate::components::Component;
@@ -105,43 +106,6 @@ impl<M> Known<M> {
     }
 }
 
-/// The masses of the nodes that have received some and not passed it on. These are few, next to all the nodes.
-struct Arriving<M> {
-    /// Zero for a node with no mass.
-    slots: Vec<u32>,
-    masses: Vec<M>,
-    free: Vec<u32>,
-}
-
-impl<M: Default> Arriving<M> {
-    #[inline(always)]
-    fn at(&mut self, node: NodeId) -> &mut M {
-        let slot = match self.slots[node.index()] {
-            0 => self.open(node),
-            slot => slot,
-        };
-        &mut self.masses[slot as usize - 1]
-    }
-
-    #[inline(never)]
-    fn open(&mut self, node: NodeId) -> u32 {
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.masses.push(M::default());
-            self.masses.len() as u32
-        });
-        self.slots[node.index()] = slot;
-        slot
-    }
-
-    #[inline]
-    fn take(&mut self, node: NodeId) -> Option<M> {
-        let slot = take(&mut self.slots[node.index()]);
-        let mass = take(&mut self.masses[slot.checked_sub(1)? as usize]);
-        self.free.push(slot);
-        Some(mass)
-    }
-}
-
 /// Where an output of a system goes.
 enum Outlet {
     /// It flows into a later node.
@@ -159,7 +123,7 @@ impl<'a, A: Arithmetic> Flow<'a, A> {
             exits: vec![Vec::new(); chain.summary_count()],
             waiting: FxHashMap::default(),
         };
-        let arriving = Arriving { slots: vec![0; chain.node_count()], masses: Vec::new(), free: Vec::new() };
+        let arriving = Arriving::new(chain.node_count());
         let (weight_uses, numbers) = (plan.weight_uses.clone(), vec![0; chain.node_count()]);
         Ok(Flow {
             chain,
@@ -198,6 +162,9 @@ impl<'a, A: Arithmetic> Flow<'a, A> {
             self.shape.recurs = true;
             self.known.waiting = FxHashMap::default();
         }
+        for callee in group.members.iter().filter(|summary| **summary != Chain::ROOT) {
+            self.arithmetic.align(&mut self.known.exits[callee.index()])?;
+        }
         Ok(())
     }
 
@@ -216,9 +183,12 @@ impl<'a, A: Arithmetic> Flow<'a, A> {
             Node::Choice(weights) => self.load_weights(weights)?,
             _ => {}
         }
-        for (&target, factor) in self.chain.successors(id).iter().zip(self.known.factors(node)) {
-            if !may_recur || (self.numbers[target.index()] == 0 && !A::is_zero(factor)) {
-                self.arithmetic.add_product(self.arriving.at(target), &mass, factor)?;
+        let (targets, factors) = (self.chain.successors(id), self.known.factors(node));
+        if may_recur || !self.arithmetic.spread(&mass, factors, targets, &mut self.arriving)? {
+            for (&target, factor) in targets.iter().zip(factors) {
+                if !may_recur || (self.numbers[target.index()] == 0 && !A::is_zero(factor)) {
+                    self.arithmetic.add_product(self.arriving.at(target), &mass, factor)?;
+                }
             }
         }
         match node {

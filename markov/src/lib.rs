@@ -65,6 +65,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod arriving;
 mod attempt;
 mod bounds;
 mod budget;

@@ -1,5 +1,6 @@
 //! The equations of one cyclic component, and the arithmetics that solve them.
 
+use crate::arriving::Arriving;
 use crate::chain::NodeId;
 use crate::meter::Abort;
 use dashu::rational::RBig;
@@ -47,6 +48,22 @@ pub trait Arithmetic {
 
     /// Hears that all the mass of a node has arrived, and may put it in a better form.
     fn settle(&mut self, node: NodeId, mass: &mut Self::Mass) -> Result<(), Abort>;
+
+    /// Hears that these are the masses of all the exits of a callee, and may put them in a better form.
+    fn align(&mut self, _exits: &mut [Self::Mass]) -> Result<(), Abort> {
+        Ok(())
+    }
+
+    /// Adds `mass` times each factor to what arrives at its target, if it has a quicker way than one product at a time.
+    fn spread(
+        &mut self,
+        _mass: &Self::Mass,
+        _factors: &[Self::Mass],
+        _targets: &[NodeId],
+        _arriving: &mut Arriving<Self::Mass>,
+    ) -> Result<bool, Abort> {
+        Ok(false)
+    }
 
     /// The mass of each output.
     fn solve(&mut self, system: &System<Self::Mass>) -> Result<Vec<Self::Mass>, Abort>;

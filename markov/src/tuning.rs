@@ -61,6 +61,10 @@ pub struct Tuning {
     pub(crate) schoolbook_words: usize,
     /// Whether a mass is cancelled before it is passed on.
     pub(crate) cancels: When,
+    /// A mass that is multiplied by so many factors is first cancelled against their denominator.
+    pub(crate) many_factors: usize,
+    /// Whether so many exits of a callee get one denominator.
+    pub(crate) aligns: When,
     /// An operation on longer numbers is done in pieces.
     pub(crate) piece_bits: usize,
 
@@ -175,6 +179,8 @@ impl Default for Tuning {
             keeps_denominator: true,
             schoolbook_words: 24,
             cancels: When::WorthIt,
+            many_factors: 16,
+            aligns: When::WorthIt,
             piece_bits: PIECE_BITS,
             first_pass_bits: 48,
             long_row: 32,
@@ -222,6 +228,8 @@ impl Tuning {
             keeps_denominator: false,
             schoolbook_words: 0,
             cancels: When::Always,
+            many_factors: usize::MAX,
+            aligns: When::Never,
             first_pass_bits: 0,
             splits_rows: When::Never,
             unordered: usize::MAX,
@@ -300,6 +308,8 @@ impl Tuning {
             most_entries: if mostly(rng) { usual.most_entries } else { rng.usize(2..40) },
             most_products: if mostly(rng) { usual.most_products } else { rng.usize(8..400) },
             lumps: when(rng),
+            many_factors: one_of(rng, [1, 2, 3, usize::MAX]),
+            aligns: when(rng),
         }
     }
 }

@@ -165,6 +165,8 @@ tuning! {
         twins,
         /// Those are compared a stretch at a time.
         stretches,
+        /// Where a draw that is only added to a total has led is remembered, by that total.
+        sums,
         /// A call whose summaries overlap stays in its caller's nodes.
         regions,
         /// The body of a `distribution` that is not small gets a run of its own.
@@ -185,7 +187,7 @@ tuning! {
         hash_bits: u32 = 32, tiny 4..=10;
         /// So many successors are many.
         many: usize = 16, tiny 1..=3;
-        /// The returns cache has at most two to this power slots, and so stays in a processor's second cache.
+        /// The caches of returns and of sums have at most two to this power slots, and so stay in a processor's second cache.
         return_bits: u32 = 14, tiny 0..=6;
         /// After following a twin for so many returns, the budget is looked at again.
         longest_follow: usize = 1 << 12, tiny 1..=8;

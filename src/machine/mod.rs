@@ -29,6 +29,7 @@ mod repetition;
 mod requests;
 mod run;
 mod shelf;
+mod summands;
 mod trail;
 mod tuning;
 mod types;

@@ -34,6 +34,17 @@ impl Denominator {
         differences.fold(0, |all, bits| all | bits) == 0 && self.rest.is_none() && a.rest.is_none() && b.rest.is_none()
     }
 
+    /// A quick test of equality, which says no wherever there is a rest.
+    #[inline]
+    pub fn is_plainly(&self, other: &Denominator) -> bool {
+        self.is_product(other, &Denominator::default())
+    }
+
+    #[inline]
+    pub fn has_rest(&self) -> bool {
+        self.rest.is_some()
+    }
+
     /// Whether a few more products might overflow an exponent. Such a number would fill over 100 MiB.
     #[inline]
     pub fn is_too_large(&self) -> bool {
@@ -134,6 +145,12 @@ impl Bases {
         Ok(if large.is_one() { small.into() } else { large * small })
     }
 
+    /// About how long [`Bases::cofactor`] is, apart from the rests.
+    pub fn bits_of_cofactor(&self, part: &Denominator, multiple: &Denominator) -> u64 {
+        let missing = multiple.exponents.iter().zip(part.exponents).map(|(need, have)| u64::from(need - have));
+        self.words.iter().zip(missing).map(|(base, exponent)| u64::from(base.ilog2()) * exponent).sum()
+    }
+
     fn times_power(&self, number: &UBig, base: Word, exponent: u32, meter: &Meter) -> Result<UBig, Abort> {
         if exponent > MOST_KEPT_EXPONENT || !meter.tuning.keeps_denominator {
             return meter.product(number, &meter.power(base, exponent)?);
@@ -146,14 +163,7 @@ impl Bases {
 
     /// Divides both by what they have in common, and tells whether that is sure to be all of it.
     pub fn cancel(&self, numerator: &mut UBig, denominator: &mut Denominator, meter: &Meter) -> Result<bool, Abort> {
-        let mut coprime = true;
-        for (&base, exponent) in
-            self.words.iter().zip(&mut denominator.exponents).filter(|(_, exponent)| **exponent > 0)
-        {
-            *exponent -= remove(numerator, base, *exponent, meter)?;
-            // A base from trial division is prime, and so is one that no such division could split.
-            coprime &= *exponent == 0 || base < meter.tuning.trial_limit.pow(2);
-        }
+        self.cancel_powers(numerator, denominator, meter)?;
         if let Some(rest) = &denominator.rest {
             let common = meter.gcd(numerator, rest)?;
             if !common.is_one() {
@@ -161,7 +171,24 @@ impl Bases {
                 denominator.set_rest(meter.quotient(rest, &common)?);
             }
         }
-        Ok(coprime)
+        // A base from trial division is prime, and so is one that no such division could split.
+        let is_done = |(&base, &exponent): (&Word, &u32)| exponent == 0 || base < meter.tuning.trial_limit.pow(2);
+        Ok(self.words.iter().zip(&denominator.exponents).all(is_done))
+    }
+
+    /// Divides both by the powers of the bases that they have in common.
+    pub fn cancel_powers(
+        &self,
+        numerator: &mut UBig,
+        denominator: &mut Denominator,
+        meter: &Meter,
+    ) -> Result<(), Abort> {
+        for (&base, exponent) in self.words.iter().zip(&mut denominator.exponents) {
+            if *exponent > 0 && !numerator.is_one() {
+                *exponent -= remove(numerator, base, *exponent, meter)?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -173,22 +200,54 @@ fn remove(number: &mut UBig, base: Word, limit: u32, meter: &Meter) -> Result<u3
         return Ok(count as u32);
     }
     meter.spend(4 * words(number))?;
-    if &*number % base != 0 {
-        return Ok(0);
+    let per_word = Word::MAX.ilog(base);
+    let (mut removed, mut low) = (0, &*number % base.pow(per_word));
+    if low == 0 {
+        // Powers that double while they divide, and then halve.
+        let (mut step, mut growing) = (per_word, true);
+        while step >= per_word {
+            let mut divides = false;
+            if step <= limit - removed {
+                let (quotient, remainder) = meter.div_rem(number, &meter.power(base, step)?)?;
+                divides = remainder.is_zero();
+                if divides {
+                    (*number, removed) = (quotient, removed + step);
+                }
+            }
+            growing &= divides;
+            step = if growing { step * 2 } else { step / 2 };
+        }
+        low = &*number % base.pow(per_word);
     }
-    // Powers that double while they divide, and then halve.
-    let (mut removed, mut step, mut growing) = (0, 1, true);
-    while step > 0 {
-        let mut divides = false;
-        if step <= limit - removed {
-            let (quotient, remainder) = meter.div_rem(number, &meter.power(base, step)?)?;
-            divides = remainder.is_zero();
-            if divides {
-                (*number, removed) = (quotient, removed + step);
+    // Less than a word is left to remove, so the remainder shows how much.
+    let mut last = 0;
+    while last < limit - removed && low % base == 0 {
+        (low, last) = (low / base, last + 1);
+    }
+    if last > 0 {
+        *number /= base.pow(last);
+    }
+    Ok(removed + last)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Budget, Tuning};
+
+    #[test]
+    fn a_base_is_removed_as_often_as_it_goes_and_may() {
+        let (budget, tuning) = (Budget::default(), Tuning::default());
+        let meter = Meter::unlimited(&budget, &tuning);
+        for base in [2, 3, 6, 251, Word::MAX / 2, Word::MAX] {
+            let with = |times: u32| UBig::from(base).pow(times as usize) * (UBig::from(base) + 1u8);
+            for times in 0..170 {
+                for limit in [0, 1, 39, 40, 41, 120, u32::MAX] {
+                    let (mut number, removed) = (with(times), times.min(limit));
+                    assert_eq!(remove(&mut number, base, limit, &meter), Ok(removed));
+                    assert_eq!(number, with(times - removed));
+                }
             }
         }
-        growing &= divides;
-        step = if growing { step * 2 } else { step / 2 };
     }
-    Ok(removed)
 }

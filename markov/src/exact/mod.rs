@@ -1,5 +1,6 @@
 //! Exact arithmetic: integers over factored denominators, which are reduced only now and then.
 
+mod aligned;
 mod denominator;
 mod dixon;
 mod elimination;
@@ -12,6 +13,7 @@ mod values;
 
 use super::meter::{Abort, Meter, words};
 use super::system::{Arithmetic, System};
+use crate::arriving::Arriving;
 use crate::budget::Stop;
 use crate::chain::NodeId;
 use crate::probability::Probability;
@@ -221,6 +223,25 @@ impl Arithmetic for Exact<'_> {
         } else {
             Ok(())
         }
+    }
+
+    #[inline]
+    fn align(&mut self, exits: &mut [Fraction]) -> Result<(), Abort> {
+        if exits.len() >= self.meter.tuning.many_factors { self.share_denominator(exits) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn spread(
+        &mut self,
+        mass: &Fraction,
+        factors: &[Fraction],
+        targets: &[NodeId],
+        arriving: &mut Arriving<Fraction>,
+    ) -> Result<bool, Abort> {
+        if factors.len() < self.meter.tuning.many_factors || Exact::is_zero(mass) {
+            return Ok(false);
+        }
+        self.spread_cancelled(mass, factors, targets, arriving).map(|()| true)
     }
 
     fn solve(&mut self, system: &System<Fraction>) -> Result<Vec<Fraction>, Abort> {

@@ -32,14 +32,15 @@ impl Unfolding<'_> {
         let ((store, frames), many) = (self.store_and_frames(&key[DESCRIPTION..]), self.tuning.many);
         self.restore(owner, store, frames);
         self.shortcuts.regions.many_follow = alternatives.count_up_to(many, self.machine.heap()) == many;
-        let mut rest = Some(alternatives);
+        let (mut rest, adding) = (Some(alternatives), self.adding(node, owner, key));
         while let Some(alternatives) = rest {
             let alternative;
             (alternative, rest) = alternatives.next(self.machine.heap_mut());
             if let Some(Cursor(words)) = &mut rest {
                 self.machine.heap_mut().intern(words, &self.budget)?;
             }
-            let next = self.resume_with(alternative, owner, store, frames)?;
+            let next =
+                self.by_total(adding, alternative, |this| this.resume_with(alternative, owner, store, frames))?;
             self.successors.push(next);
         }
         let weights = self.shared_weights(header, key[2]);

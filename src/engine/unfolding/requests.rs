@@ -145,10 +145,11 @@ impl Unfolding<'_> {
         let (store, frames) = self.store_and_frames(&key[DESCRIPTION..]);
         self.restore(owner, store, frames);
         self.shortcuts.regions.many_follow = rows.len() >= self.tuning.many;
+        let adding = self.adding(node, owner, key);
         for &(value, _) in rows.iter() {
             let next = match value.tag() == delayed.tag() {
                 true => self.keyed.node(owner, &[&key[..2], &[value], &key[DESCRIPTION..]].concat()),
-                false => self.resume_with(value, owner, store, frames)?,
+                false => self.by_total(adding, value, |this| this.resume_with(value, owner, store, frames))?,
             };
             self.successors.push(next);
         }

@@ -6,6 +6,7 @@ mod in_order;
 mod regions;
 mod returns;
 mod short_tables;
+mod sums;
 mod twins;
 mod weights;
 
@@ -21,5 +22,6 @@ pub struct Shortcuts {
     image: Image,
     pub regions: regions::Regions,
     returns: returns::Returns,
+    sums: sums::Sums,
     weights: weights::SharedWeights,
 }
