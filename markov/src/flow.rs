@@ -184,7 +184,8 @@ impl<'a, A: Arithmetic> Flow<'a, A> {
             _ => {}
         }
         let (targets, factors) = (self.chain.successors(id), self.known.factors(node));
-        if may_recur || !self.arithmetic.spread(&mass, factors, targets, &mut self.arriving)? {
+        let is_plain_call = !may_recur && matches!(node, Node::Call(_));
+        if !(is_plain_call && self.arithmetic.spread(&mass, factors, targets, &mut self.arriving)?) {
             for (&target, factor) in targets.iter().zip(factors) {
                 if !may_recur || (self.numbers[target.index()] == 0 && !A::is_zero(factor)) {
                     self.arithmetic.add_product(self.arriving.at(target), &mass, factor)?;

@@ -54,7 +54,7 @@ pub trait Arithmetic {
         Ok(())
     }
 
-    /// Adds `mass` times each factor to what arrives at its target, if it has a quicker way than one product at a time.
+    /// Adds the `mass` of a call times each factor to what arrives at its target, if it has a quicker way than one product at a time.
     fn spread(
         &mut self,
         _mass: &Self::Mass,

@@ -61,10 +61,10 @@ pub struct Tuning {
     pub(crate) schoolbook_words: usize,
     /// Whether a mass is cancelled before it is passed on.
     pub(crate) cancels: When,
-    /// A mass that is multiplied by so many factors is first cancelled against their denominator.
-    pub(crate) many_factors: usize,
-    /// Whether so many exits of a callee get one denominator.
+    /// Whether the exits of a callee get one denominator, and a mass is cancelled against that of its factors.
     pub(crate) aligns: When,
+    /// For so many factors that is always worth a try.
+    pub(crate) many_factors: usize,
     /// An operation on longer numbers is done in pieces.
     pub(crate) piece_bits: usize,
 
@@ -228,7 +228,6 @@ impl Tuning {
             keeps_denominator: false,
             schoolbook_words: 0,
             cancels: When::Always,
-            many_factors: usize::MAX,
             aligns: When::Never,
             first_pass_bits: 0,
             splits_rows: When::Never,

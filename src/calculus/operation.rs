@@ -47,6 +47,12 @@ impl Operation {
         !matches!(self, Operation::Raise | Operation::Get | Operation::Set | Operation::Print | Operation::Cost)
     }
 
+    /// Whether it picks one of several values.
+    #[inline]
+    pub fn chooses(self) -> bool {
+        self.draws() || matches!(self, Operation::Choose | Operation::Among | Operation::Between)
+    }
+
     /// Whether `mdp` leaves it to chance, and not to the scheduler.
     pub fn draws(self) -> bool {
         matches!(self, Operation::Flip | Operation::Uniform | Operation::Weighted)

@@ -237,6 +237,10 @@ impl Value {
         Value::new(ValueKind::Literal(Literal::String(text.into())))
     }
 
+    pub fn is_var(&self, var: Var) -> bool {
+        matches!(self.kind(), ValueKind::Var(own) if *own == var)
+    }
+
     pub fn as_literal(&self) -> Option<&Literal> {
         if let ValueKind::Literal(literal) = self.kind() { Some(literal) } else { None }
     }

@@ -142,8 +142,7 @@ pub struct Magic {
 impl Magic {
     #[inline(always)]
     pub fn chooses(&self) -> bool {
-        use Operation::*;
-        matches!(self.operation, Some(Choose | Among | Between | Uniform | Flip | Weighted)) || self.is_request
+        self.operation.is_some_and(Operation::chooses) || self.is_request
     }
 
     #[inline(always)]

@@ -12,7 +12,25 @@ use crate::system::Arithmetic;
 use dashu::integer::Word;
 use std::mem::take;
 
+/// Whether cancelling has mostly worked of late. Then it is tried for few factors too, since one product that is not
+/// cancelled spoils the denominator of its sum.
+pub struct Luck(u8);
+
+impl Luck {
+    pub const FIRST: Luck = Luck(32);
+
+    fn note(&mut self, has_worked: bool) {
+        self.0 = if has_worked { Luck::FIRST.0.min(self.0 + 1) } else { self.0.saturating_sub(2) };
+    }
+}
+
 impl Exact<'_> {
+    #[inline(always)]
+    pub(super) fn may_gain_by_aligning(&self, factors: &[Fraction]) -> bool {
+        let tuning = self.meter.tuning;
+        !factors.is_empty() && tuning.aligns.holds(|| self.luck.0 > 0 || factors.len() >= tuning.many_factors)
+    }
+
     /// Unless that makes the numerators longer by half, as it would for `1/2, 1/4, 1/8, …`.
     pub(super) fn share_denominator(&mut self, exits: &mut [Fraction]) -> Result<(), Abort> {
         let first = &exits[0].denominator;
@@ -37,7 +55,8 @@ impl Exact<'_> {
         Ok(())
     }
 
-    /// A factor that has another denominator than the first takes the plain way.
+    /// Does nothing unless the denominator of the first factor divides the mass's numerator. A factor with another
+    /// denominator takes the plain way.
     #[inline(never)]
     pub(super) fn spread_cancelled(
         &mut self,
@@ -45,11 +64,17 @@ impl Exact<'_> {
         factors: &[Fraction],
         targets: &[NodeId],
         arriving: &mut Arriving<Fraction>,
-    ) -> Result<(), Abort> {
-        let shared = &factors[0].denominator;
-        let (mut numerator, mut left) = (mass.numerator(), shared.clone());
-        self.bases.cancel_powers(&mut numerator, &mut left, &self.meter)?;
-        let denominator = mass.denominator.times(&left, &self.meter)?;
+    ) -> Result<bool, Abort> {
+        let (shared, denominator) = (&factors[0].denominator, &mass.denominator);
+        if matches!(mass.numerator[..], [] | [1]) || *shared == Denominator::default() {
+            return Ok(false);
+        }
+        let divisor = self.value(shared)?;
+        let (numerator, remainder) = self.meter.div_rem(&mass.numerator(), &divisor)?;
+        self.luck.note(remainder.is_zero());
+        if !remainder.is_zero() {
+            return Ok(false);
+        }
         for (&target, factor) in targets.iter().zip(factors) {
             let sum = arriving.at(target);
             if !factor.denominator.is_plainly(shared) || Exact::is_zero(factor) {
@@ -60,12 +85,12 @@ impl Exact<'_> {
             let (long, short) = by_length(numerator.as_words(), &factor.numerator);
             if Exact::is_zero(sum) {
                 sum.denominator = denominator.clone();
-            } else if !sum.denominator.is_plainly(&denominator) {
-                self.add_unlike(sum, (long, short), &denominator)?;
+            } else if !sum.denominator.is_plainly(denominator) {
+                self.add_unlike(sum, (long, short), denominator)?;
                 continue;
             }
             multiply_into(&mut sum.numerator, long, short, &self.meter)?;
         }
-        Ok(())
+        Ok(true)
     }
 }

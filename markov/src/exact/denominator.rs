@@ -163,7 +163,14 @@ impl Bases {
 
     /// Divides both by what they have in common, and tells whether that is sure to be all of it.
     pub fn cancel(&self, numerator: &mut UBig, denominator: &mut Denominator, meter: &Meter) -> Result<bool, Abort> {
-        self.cancel_powers(numerator, denominator, meter)?;
+        let mut coprime = true;
+        for (&base, exponent) in
+            self.words.iter().zip(&mut denominator.exponents).filter(|(_, exponent)| **exponent > 0)
+        {
+            *exponent -= remove(numerator, base, *exponent, meter)?;
+            // A base from trial division is prime, and so is one that no such division could split.
+            coprime &= *exponent == 0 || base < meter.tuning.trial_limit.pow(2);
+        }
         if let Some(rest) = &denominator.rest {
             let common = meter.gcd(numerator, rest)?;
             if !common.is_one() {
@@ -171,24 +178,7 @@ impl Bases {
                 denominator.set_rest(meter.quotient(rest, &common)?);
             }
         }
-        // A base from trial division is prime, and so is one that no such division could split.
-        let is_done = |(&base, &exponent): (&Word, &u32)| exponent == 0 || base < meter.tuning.trial_limit.pow(2);
-        Ok(self.words.iter().zip(&denominator.exponents).all(is_done))
-    }
-
-    /// Divides both by the powers of the bases that they have in common.
-    pub fn cancel_powers(
-        &self,
-        numerator: &mut UBig,
-        denominator: &mut Denominator,
-        meter: &Meter,
-    ) -> Result<(), Abort> {
-        for (&base, exponent) in self.words.iter().zip(&mut denominator.exponents) {
-            if *exponent > 0 && !numerator.is_one() {
-                *exponent -= remove(numerator, base, *exponent, meter)?;
-            }
-        }
-        Ok(())
+        Ok(coprime)
     }
 }
 

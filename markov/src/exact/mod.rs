@@ -17,6 +17,7 @@ use crate::arriving::Arriving;
 use crate::budget::Stop;
 use crate::chain::NodeId;
 use crate::probability::Probability;
+use aligned::Luck;
 use dashu::base::UnsignedAbs;
 use dashu::integer::{UBig, Word};
 use dashu::rational::RBig;
@@ -51,11 +52,13 @@ pub struct Exact<'a> {
     scratch: Vec<Word>,
     /// The last denominator that was multiplied out. The outcomes of an answer mostly share one.
     last_value: (Denominator, UBig),
+    luck: Luck,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(meter: Meter<'a>) -> Self {
-        Exact { meter, bases: Bases::default(), scratch: Vec::new(), last_value: (Denominator::default(), UBig::ONE) }
+        let last_value = (Denominator::default(), UBig::ONE);
+        Exact { meter, bases: Bases::default(), scratch: Vec::new(), last_value, luck: Luck::FIRST }
     }
 
     pub fn fraction(&mut self, numerator: &UBig, denominator: UBig) -> Result<Fraction, Abort> {
@@ -227,7 +230,7 @@ impl Arithmetic for Exact<'_> {
 
     #[inline]
     fn align(&mut self, exits: &mut [Fraction]) -> Result<(), Abort> {
-        if exits.len() >= self.meter.tuning.many_factors { self.share_denominator(exits) } else { Ok(()) }
+        if self.may_gain_by_aligning(exits) { self.share_denominator(exits) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -238,10 +241,7 @@ impl Arithmetic for Exact<'_> {
         targets: &[NodeId],
         arriving: &mut Arriving<Fraction>,
     ) -> Result<bool, Abort> {
-        if factors.len() < self.meter.tuning.many_factors || Exact::is_zero(mass) {
-            return Ok(false);
-        }
-        self.spread_cancelled(mass, factors, targets, arriving).map(|()| true)
+        Ok(self.may_gain_by_aligning(factors) && self.spread_cancelled(mass, factors, targets, arriving)?)
     }
 
     fn solve(&mut self, system: &System<Fraction>) -> Result<Vec<Fraction>, Abort> {

@@ -131,8 +131,7 @@ impl<'p> Survey<'p> {
 
 /// Whether a magic method of this name picks one of several values.
 fn is_draw(name: Symbol) -> bool {
-    use Operation::*;
-    matches!(Operation::named(&name), Some(Choose | Among | Between | Uniform | Flip | Weighted))
+    Operation::named(&name).is_some_and(Operation::chooses)
 }
 
 /// Visits the expressions directly within `expr`, but not the bodies of its objects.

@@ -1,6 +1,5 @@
 //! Calls: direct where only one method can answer, in line where that one is small, and magic ones.
 
-use super::expressions::is_var;
 use super::reach::{Callee, Provider, callee_of};
 use super::{Compiler, Dest, Place, Scope};
 use crate::base::Span;
@@ -305,6 +304,6 @@ fn frame_for(dest: Dest) -> Reg {
 fn as_primitive(method: &Method) -> Option<Primitive> {
     let body = method.body()?;
     let ExprKind::Primitive { op, args } = body.expr.kind() else { return None };
-    let passes_on = |(arg, var): (&Value, _)| is_var(arg, var);
+    let passes_on = |(arg, var): (&Value, _)| arg.is_var(var);
     (args.len() == 1 + body.params.len() && args.iter().zip(body.binders()).all(passes_on)).then_some(*op)
 }

@@ -2,7 +2,7 @@
 
 use super::{Compiler, Dest, Scope};
 use crate::base::deep;
-use crate::calculus::{Expr, ExprKind, Pattern, Primitive, Value, ValueKind, Var};
+use crate::calculus::{Expr, ExprKind, Pattern, Primitive, Var};
 use crate::machine::code::{Operand, Waiting};
 use crate::machine::instr::{Branch, Instr};
 use crate::machine::word::Word;
@@ -52,7 +52,7 @@ impl Compiler<'_> {
             return self.expr(rest, scope, dest);
         }
         // A continuation that is printed must show its `do`s as they are written.
-        if matches!(rest.kind(), ExprKind::Return(value) if is_var(value, var)) && !self.reach.prints_continuations() {
+        if matches!(rest.kind(), ExprKind::Return(value) if value.is_var(var)) && !self.reach.prints_continuations() {
             return self.expr(first, scope, dest);
         }
         let at = dest.at().max(scope.above(rest.free(), var.id, &self.code.tuning));
@@ -90,7 +90,7 @@ impl Compiler<'_> {
         let ExprKind::Match { scrutinee, arms, .. } = rest.kind() else { return None };
         let [first, second] = &arms[..] else { return None };
         let (Pattern::Case(case, _), Pattern::Case(other, _)) = (&first.pattern, &second.pattern) else { return None };
-        if !is_var(scrutinee, var) || arms.iter().any(|arm| arm.body.free().contains(var.id)) {
+        if !scrutinee.is_var(var) || arms.iter().any(|arm| arm.body.free().contains(var.id)) {
             return None;
         }
         let (true_, false_) = (self.program.prelude.true_, self.program.prelude.false_);
@@ -100,8 +100,4 @@ impl Compiler<'_> {
             _ => None,
         }
     }
-}
-
-pub(super) fn is_var(value: &Value, var: Var) -> bool {
-    matches!(value.kind(), ValueKind::Var(other) if *other == var)
 }

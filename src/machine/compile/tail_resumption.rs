@@ -1,6 +1,5 @@
 //! A `control` clause that always ends by resuming is a `continue` clause, which captures nothing.
 
-use super::expressions::is_var;
 use crate::base::deep;
 use crate::calculus::{Arm, Body, Clause, Expr, ExprKind, Handler, Mode, Var};
 
@@ -16,7 +15,7 @@ pub fn without_tail_resumptions(handler: &Handler) -> Handler {
 /// `expr` with `return v` for each `k(v)`, if every way through it ends with one and it has no other use for `k`.
 fn returning(expr: &Expr, k: Var) -> Option<Expr> {
     let rewritten = deep(|| match expr.kind() {
-        ExprKind::Call(call) if is_var(&call.receiver, k) => call.args.first().cloned().map(Expr::ret),
+        ExprKind::Call(call) if call.receiver.is_var(k) => call.args.first().cloned().map(Expr::ret),
         ExprKind::Do { var, first, rest } => Some(Expr::bind(*var, first.clone(), returning(rest, k)?)),
         ExprKind::Match { scrutinee, arms, ty } => {
             let arm = |arm: &Arm| Some(Arm { pattern: arm.pattern.clone(), body: returning(&arm.body, k)? });

@@ -3,7 +3,6 @@
 //!
 //! What has been gathered differs on every path. The rest of the list, which the direct form waits for, is the same.
 
-use super::reading::is;
 use super::values::binding;
 use crate::base::deep;
 use crate::calculus::*;
@@ -114,7 +113,7 @@ impl Gatherer<'_> {
             }
             ExprKind::Do { var, first, rest } => {
                 let ExprKind::Call(call) = rest.kind() else { return None };
-                let next = self.next_round(call, *var).filter(|_| is(*var, &call.args[self.position]))?;
+                let next = self.next_round(call, *var).filter(|_| call.args[self.position].is_var(*var))?;
                 let both = Expr::bind(tail, next, appended(self.append, self.element.clone(), *var, tail));
                 Some(Expr::bind(*var, self.reversed_onto(first)?, both))
             }
@@ -127,7 +126,7 @@ impl Gatherer<'_> {
                     ty: ty.clone(),
                 }))
             }
-            ExprKind::Call(call) if is(self.done, &call.receiver) && call.method == "reverse" => {
+            ExprKind::Call(call) if call.receiver.is_var(self.done) && call.method == "reverse" => {
                 Some(Expr::ret(Value::data(prelude.nil, vec![self.element.clone()], Vec::new())))
             }
             ExprKind::Call(call) => {
@@ -139,8 +138,9 @@ impl Gatherer<'_> {
                     (gathered, list) =
                         (earlier, Value::data(prelude.cons, vec![self.element.clone()], vec![last.clone(), list]));
                 }
-                is(self.done, gathered)
-                    .then(|| if is(tail, &list) { next } else { Expr::bind(tail, next, Expr::ret(list)) })
+                gathered
+                    .is_var(self.done)
+                    .then(|| if list.is_var(tail) { next } else { Expr::bind(tail, next, Expr::ret(list)) })
             }
             _ => None,
         })
@@ -167,7 +167,7 @@ impl Gatherer<'_> {
                 let reverse = self.program[self.program.prelude.list].method("reverse".into())?.body()?;
                 let (ExprKind::Call(onto), [ys, done]) = (reverse.expr.kind(), &call.args[..]) else { return None };
                 let is_onto = function_of(self.program, call)? == function_of(self.program, onto)?;
-                (is_onto && is(self.done, done) && self.is_apart(ys.free())).then(|| Expr::ret(ys.clone()))
+                (is_onto && done.is_var(self.done) && self.is_apart(ys.free())).then(|| Expr::ret(ys.clone()))
             }
             _ => None,
         }

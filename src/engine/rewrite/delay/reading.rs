@@ -114,13 +114,13 @@ impl<'a> Readings<'a> {
             ExprKind::Call(call) => {
                 let (target, operands) = (self.survey.target(call), [&call.receiver].into_iter().chain(&call.args));
                 let each = operands.enumerate().map(|(position, operand)| match self.of_operand(target, position) {
-                    reading if is(x, operand) => reading,
+                    reading if operand.is_var(x) => reading,
                     Shared if operand.free().contains(x.id) => Shared,
                     _ => in_values(x, [operand]),
                 });
                 each.fold(Unused, Reading::and)
             }
-            ExprKind::Match { scrutinee, arms, .. } if is(x, scrutinee) => {
+            ExprKind::Match { scrutinee, arms, .. } if scrutinee.is_var(x) => {
                 match arms.iter().any(|arm| has_alias(x, arm)) {
                     true => Shared,
                     false => arms
@@ -156,10 +156,6 @@ impl<'a> Readings<'a> {
         };
         fields.iter().enumerate().map(of_field).fold(CONSTRUCTOR, Reading::or)
     }
-}
-
-pub fn is(x: Var, value: &Value) -> bool {
-    matches!(value.kind(), ValueKind::Var(var) if *var == x)
 }
 
 /// Of values that are handed on. An object may run its methods any number of times.

@@ -288,7 +288,7 @@ impl<'a> Delayer<'a> {
         };
         let wraps = |body: &Body| {
             matches!(body.expr.kind(), ExprKind::Call(inner) if is_magic(inner) && inner.args.len() == body.params.len()
-                && body.params.iter().zip(&inner.args).all(|(param, arg)| super::reading::is(*param, arg)))
+                && body.params.iter().zip(&inner.args).all(|(param, arg)| arg.is_var(*param)))
         };
         let function = self.survey.target(call).function.and_then(|id| self.survey.program[id].method(call.method));
         is_magic(call) || function.and_then(Method::body).is_some_and(wraps)
