@@ -22,6 +22,12 @@ pub struct Answer {
     pub outcomes: Vec<Outcome>,
     /// How many outcomes were found, also where they were only counted.
     pub count: u64,
+    /// `list`: whether no long branch was set aside, so that outcomes were found in list order.
+    pub ordered: bool,
+    /// `list`: how many branches were proven to run for ever.
+    pub diverging: u64,
+    /// `exception` and `state`: what a run with no outcome printed.
+    pub output: Vec<String>,
     /// Whether nothing is left unexplored. A complete answer with no outcome is a proof that there is none.
     pub complete: bool,
     /// Why the run ended.
@@ -155,10 +161,14 @@ impl Answer {
         let mut marginals = Vec::new();
         let (mut ranges, mut optimum) = (None, None);
         let mut cost = None;
+        let (mut ordered, mut diverging, mut output) = (true, 0, Vec::new());
         let outcomes: Vec<Outcome> = match core.results {
-            Results::Single { outcome, .. } => outcome.into_iter().map(unweighted).collect(),
+            Results::Single { outcome, output: lines } => {
+                output.extend(lines.iter().map(ToString::to_string));
+                outcome.into_iter().map(unweighted).collect()
+            }
             Results::List(listing) => {
-                count = Some(listing.count);
+                (count, ordered, diverging) = (Some(listing.count), !listing.out_of_order, listing.diverging);
                 listing.outcomes.into_iter().map(unweighted).collect()
             }
             Results::Dist(dist) => {
@@ -204,6 +214,9 @@ impl Answer {
             monad,
             outcomes,
             count,
+            ordered,
+            diverging,
+            output,
             complete,
             status,
             finitary,

@@ -3,8 +3,8 @@
 use super::{Context, Value};
 use crate::base::deep;
 use crate::calculus::rationals::from_big_rational;
-use crate::calculus::{self, DeclId, DeclKind, Operation, Substitution, Type, ValueKind, lookup};
-use crate::typing::{Meaning, TypeEnv, TypeSystem, parents_of};
+use crate::calculus::{self, DeclId, DeclKind, Operation, Type, ValueKind, lookup};
+use crate::typing::{Meaning, TypeEnv, TypeSystem};
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -136,25 +136,10 @@ impl Completion<'_> {
         if let Some(done) = self.done.get(&key) {
             return done.clone();
         }
-        let args = self.arguments(case.decl, expected);
+        let args = self.types.arguments_for(case.decl, expected);
         let ty = Type::nominal(case.decl, args.clone());
         let field_types = self.types.field_types(&TypeEnv::EMPTY, &ty, case.decl).unwrap_or_default();
         let fields = deep(|| fields.iter().zip(&field_types).map(|(field, ty)| self.at(field, ty)).collect());
         self.done.entry(key).or_insert(calculus::Value::data(case.decl, args, fields)).clone()
-    }
-
-    /// For each parameter of `case`: what `expected` has in the place of it, or else its bound.
-    fn arguments(&self, case: DeclId, expected: &Type) -> Vec<Type> {
-        let program = self.types.program();
-        let lineage = self.types.ancestors(&[program.own_type(case)]);
-        let pairs = parents_of(expected).iter().flat_map(|wanted| {
-            lineage.iter().filter(|own| own.decl == wanted.decl).flat_map(|own| own.args.iter().zip(&wanted.args))
-        });
-        let (params, mut args) = (&program[case].type_params, Vec::new());
-        for param in params {
-            let given = pairs.clone().find(|(own, _)| own.as_var() == Some(param.var)).map(|(_, ty)| ty.clone());
-            args.push(given.unwrap_or_else(|| Substitution::of_params(&params[..args.len()], &args).ty(&param.bound)));
-        }
-        args
     }
 }

@@ -105,8 +105,12 @@ impl Entry {
     fn ask(&self, options: &Options, delivery: Delivery, observer: &mut dyn engine::Observer) -> Result<Answer, Error> {
         let monad = self.monad(options)?;
         let answer = self.answer(options, options.for_monad(monad, delivery), &self.budget(options), observer)?;
+        Ok(self.as_data(answer, options, monad))
+    }
+
+    pub(super) fn as_data(&self, answer: engine::Answer, options: &Options, monad: MonadKind) -> Answer {
         let answer = Answer::new(answer, options, monad, &self.context);
-        Ok(Answer { cost: answer.cost.filter(|_| self.may_pay()), ..answer })
+        Answer { cost: answer.cost.filter(|_| self.may_pay()), ..answer }
     }
 
     /// The one place that asks the engine. The results are never [`Results::AllRejected`].
@@ -118,7 +122,7 @@ impl Entry {
         observer: &mut dyn engine::Observer,
     ) -> Result<engine::Answer, Error> {
         if let (engine::Options::Dist(options), true) = (&mut options, asked.view.marginals) {
-            options.marginals = Some(self.record()?);
+            options.marginals = Some(self.record_case()?);
         }
         let monad = options.monad();
         if let engine::Options::Mdp(options) = &mut options {
@@ -148,7 +152,7 @@ impl Entry {
     }
 
     /// The one case that the entry's values have, if it has fields.
-    fn record(&self) -> Result<DeclId, Error> {
+    fn record_case(&self) -> Result<DeclId, Error> {
         let program = self.program();
         let cases = parents_of(&self.core.ty).iter().map(|parent| match &program[parent.decl].kind {
             DeclKind::Data { cases } if cases.len() == 1 => cases[0],

@@ -1,11 +1,13 @@
 //! Gathering the texts of a program.
 
-use super::{Analysis, Context, Control, Error, Host, Program, Rules};
+use super::{Analysis, Context, Control, Error, Host, Input, Program, Rules};
 use crate::base::{SharedHost, Sources, Span};
-use crate::elaborate::{Request, analyse, load};
+use crate::elaborate::{self, Request, analyse, load};
+use crate::syntax::phrase::is_variable;
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 /// The texts of a program, and how they are to be checked. Cheap to clone.
 ///
@@ -66,6 +68,26 @@ impl Loader {
         self
     }
 
+    /// Gives a variable of `main` and of the entry a value, which is never written as text and may be of any size.
+    ///
+    /// Each use is checked as a literal in its place would be, so an empty list has the type that is due there. It fails
+    /// on a name that is no variable's.
+    ///
+    /// ```
+    /// let mut loader = mgc::Loader::new();
+    /// loader.entry("query", "sum(rolls)").variable("rolls", mgc::Input::from_iter([3, 1, 4]))?;
+    /// let answer = loader.load(&loader.control())?.main()?.run(&mgc::Options::new())?;
+    /// assert_eq!(answer.outcomes[0].ending.to_string(), "8");
+    /// # Ok::<(), mgc::Error>(())
+    /// ```
+    pub fn variable(&mut self, name: &str, value: impl Into<Input>) -> Result<&mut Loader, Error> {
+        if !is_variable(name) || name == "_" {
+            return Err(Error::usage(format!("`{name}` is not the name of a variable")));
+        }
+        self.request.given.insert(String::from_iter(name.nfc()).as_str().into(), value.into());
+        Ok(self)
+    }
+
     /// Which filter the checker uses.
     pub fn rules(&mut self, rules: Rules) -> &mut Loader {
         self.request.rules = rules;
@@ -88,13 +110,24 @@ impl Loader {
 
     /// All that can be told of the texts, whatever errors they have. It fails only if it is stopped.
     pub fn analyse(&self, control: &Control) -> Result<Analysis, Error> {
-        self.analyse_in(None, control)
+        self.analyse_in(Default::default(), control)
     }
 
     /// The same in about half the time, for an editor. [`Analysis::typed`] has only the declared names, and what touches
     /// these `lines` of the last text, which count from 1. The core checker is not asked to confirm the program.
     pub fn analyse_lines(&self, lines: Range<usize>, control: &Control) -> Result<Analysis, Error> {
-        let focus = self.request.files.last().map(|&file| {
+        self.analyse_in(elaborate::Analysis { focus: self.span_of(lines), ..Default::default() }, control)
+    }
+
+    /// Enough for the [`Analysis::fillers`] of a hole in these lines, and for [`Analysis::globals`]. Other methods'
+    /// bodies are passed over, so an effect that comes from one of them shows as `any`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn analyse_hole(&self, lines: Range<usize>, control: &Control) -> Result<Analysis, Error> {
+        self.analyse_in(elaborate::Analysis { focus: self.span_of(lines), skims: true, ..Default::default() }, control)
+    }
+
+    fn span_of(&self, lines: Range<usize>) -> Option<Span> {
+        self.request.files.last().map(|&file| {
             let start_of = |line: usize| -> u32 {
                 self.sources
                     .text(file)
@@ -104,13 +137,12 @@ impl Loader {
                     .sum()
             };
             Span { file, start: start_of(lines.start), end: start_of(lines.end) }
-        });
-        self.analyse_in(focus, control)
+        })
     }
 
-    fn analyse_in(&self, focus: Option<Span>, control: &Control) -> Result<Analysis, Error> {
+    fn analyse_in(&self, asked: elaborate::Analysis, control: &Control) -> Result<Analysis, Error> {
         let mut sources = self.sources.clone();
-        let analysis = analyse(&mut sources, &self.request, focus, control.budget())?;
+        let analysis = analyse(&mut sources, &self.request, asked, control.budget())?;
         Ok(Analysis::new(&sources, analysis))
     }
 }

@@ -1,9 +1,10 @@
 //! Values of the language.
 
-use super::Context;
-use crate::calculus::rationals::to_big_rational;
-use crate::calculus::structure::Collection;
-use crate::calculus::{self, Literal, Printer, ValueKind};
+use super::{Context, Shape};
+use crate::calculus::rationals::{to_big_int, to_big_rational};
+use crate::calculus::structure::{Collection, Terms, entries};
+use crate::calculus::{self, DeclId, Literal, PRELUDE_PREFIX, Printer, ValueKind};
+use crate::engine::field_names;
 use num_rational::BigRational;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -77,8 +78,63 @@ impl Value {
         Value::all(self.constructed().map_or(&[][..], |(_, fields)| fields), &self.context)
     }
 
+    /// The names of [`Value::fields`].
+    pub fn field_names(&self) -> Vec<&str> {
+        let names = self.constructed().map(|(case, _)| field_names(self.context.program(), case));
+        names.into_iter().flatten().map(|name| name.as_str()).collect()
+    }
+
+    /// Its outermost layer, unless it is a function or another object. A collection is in its natural order.
+    ///
+    /// Values may be very deep, and may share their parts. They hash in constant time, so a walk can remember them.
+    ///
+    /// ```
+    /// let answer = mgc::Program::from_text("main = bagOf([2, 1, 2])")?.main()?.run(&mgc::Options::new())?;
+    /// let Some(mgc::Shape::Bag(counts)) = answer.outcomes[0].value().unwrap().shape() else { unreachable!() };
+    /// assert_eq!(format!("{counts:?}"), "[(1, 1), (2, 2)]");
+    /// # Ok::<(), mgc::Error>(())
+    /// ```
+    pub fn shape(&self) -> Option<Shape<Value>> {
+        let (case, fields) = match self.core.kind() {
+            ValueKind::Literal(Literal::Number(number)) => return Some(Shape::Number(to_big_rational(number))),
+            ValueKind::Literal(Literal::String(text)) => return Some(Shape::String(text.to_string())),
+            ValueKind::Data { case, fields } => (case.decl, fields),
+            ValueKind::Object { .. } | ValueKind::Var(_) => return None,
+        };
+        let prelude = &self.context.program().prelude;
+        Some(match Collection::made_by(case) {
+            Some(kind) => self.contents(kind, &fields[1])?,
+            None if let Some(truth) = self.to_bool() => Shape::Bool(truth),
+            None if let Some(elements) = self.to_list() => Shape::List(elements),
+            None if case == prelude.unit || prelude.tuples.contains(&case) => Shape::Tuple(self.fields()),
+            None => Shape::Case(self.name_of(case), self.fields()),
+        })
+    }
+
+    fn contents(&self, kind: Collection, tree: &calculus::Value) -> Option<Shape<Value>> {
+        let own = |core: &calculus::Value| Value::new(core.clone(), &self.context);
+        let entries = entries(&Terms, tree)?.into_iter();
+        Some(match kind {
+            Collection::Set => Shape::Set(entries.map(|(key, _)| own(key)).collect()),
+            Collection::Bag => Shape::Bag(
+                entries
+                    .map(|(key, n)| Some((own(key), to_big_int(n.as_int()?).into_parts().1)))
+                    .collect::<Option<_>>()?,
+            ),
+            Collection::Map => Shape::Map(entries.map(|(key, value)| (own(key), own(value))).collect()),
+        })
+    }
+
+    /// A name that no other case has.
+    fn name_of(&self, case: DeclId) -> String {
+        let program = self.context.program();
+        let mut own = program.decls.iter().rev().take_while(|decl| !decl.in_prelude);
+        let is_hidden = program[case].in_prelude && own.any(|decl| decl.name == program[case].name);
+        format!("{}{}", if is_hidden { PRELUDE_PREFIX } else { "" }, program[case].qualified_name())
+    }
+
     /// How a collection is built is private.
-    fn constructed(&self) -> Option<(calculus::DeclId, &[calculus::Value])> {
+    fn constructed(&self) -> Option<(DeclId, &[calculus::Value])> {
         let ValueKind::Data { case, fields } = self.core.kind() else { return None };
         Collection::made_by(case.decl).is_none().then_some((case.decl, fields))
     }

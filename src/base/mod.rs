@@ -3,6 +3,7 @@
 mod deep;
 mod diagnostic;
 mod host;
+mod room;
 mod source;
 mod span;
 mod sum;

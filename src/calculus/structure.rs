@@ -54,6 +54,14 @@ impl Collection {
     pub const ALL: [(&str, Collection); 3] =
         [("Set", Collection::Set), ("Bag", Collection::Bag), ("Map", Collection::Map)];
 
+    pub fn ty(self) -> DeclId {
+        DeclId(2 * self as u32)
+    }
+
+    pub fn case(self) -> DeclId {
+        DeclId(2 * self as u32 + 1)
+    }
+
     pub fn made_by(case: DeclId) -> Option<Collection> {
         Collection::ALL.get(case.0 as usize / 2).map(|(_, collection)| *collection)
     }

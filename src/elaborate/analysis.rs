@@ -25,6 +25,8 @@ pub struct Analysis {
     /// What was asked, if it was less than all: of expressions and binders, only those that touch this. The core is
     /// then neither written nor checked.
     pub focus: Option<Span>,
+    /// Whether the bodies of the methods outside the focus are passed over.
+    pub skims: bool,
     /// The notes and errors that loading the program gives.
     pub diagnostics: Vec<Diagnostic>,
     /// Sorted by span, with one for each. A part whose type is unknown because of an error is left out.
@@ -58,11 +60,12 @@ pub struct Typed {
 pub fn describe(cx: &mut Context, metas: &mut Metas, outline: &Outline, analysis: &mut Analysis) {
     let has_gaps = effects::assume_worst_of_gaps(cx, metas);
     if let (Some(focus), Some(observations)) = (analysis.focus, &mut cx.observations) {
-        let touches = |span: Span| span.file == focus.file && span.start <= focus.end && focus.start <= span.end;
-        observations.found.retain(|it| touches(it.span) || outline.main.is_some_and(|(main, _)| main == it.span));
+        observations.found.retain(|it| it.span.touches(focus) || outline.main.is_some_and(|(main, _)| main == it.span));
     }
-    observe_declarations(cx, outline);
-    let Observations { mut found, binders, hole } = *cx.observations.take().unwrap_or_default();
+    if !analysis.skims {
+        observe_declarations(cx, outline);
+    }
+    let Observations { mut found, binders, hole, .. } = *cx.observations.take().unwrap_or_default();
     found.reverse();
     found.sort_by_key(|observation| observation.span);
     found.dedup_by_key(|observation| observation.span);

@@ -38,9 +38,14 @@ impl Inference<'_> {
                 bodies.cells.push((source.id, self.constant(source.name, initial, Some(due)).term));
             }
             for (index, member) in source.indexed_members().filter(|(_, member)| member.kind == MethodKind::Def) {
+                if self.passes_over(member) {
+                    self.leave_gap(source, index, member);
+                    continue;
+                }
                 bodies.methods.push((source.id, index, self.declared_body(source, index, member)));
             }
         }
+        self.given.are_in_scope = true;
         // A `main` that the entry replaces is still checked.
         if let Some((keyword, body)) = outline.main {
             let main = self.computation(body, None);
@@ -61,6 +66,19 @@ impl Inference<'_> {
         let name = outline.source(id).filter(|source| source.members[0].params.is_empty())?.name;
         let callee = Box::new(ast::Expr { kind: ast::ExprKind::Name { name, type_args: None }, span: name.span });
         Some(ast::Expr { kind: ast::ExprKind::Apply { callee, args: Vec::new() }, span: name.span })
+    }
+
+    fn passes_over(&self, member: &ast::Member) -> bool {
+        let only = self.cx.observations.as_ref().and_then(|observations| observations.only);
+        only.zip(member.body.as_ref()).is_some_and(|(only, body)| !body.span.touches(only))
+    }
+
+    fn leave_gap(&mut self, source: &Source, index: usize, member: &ast::Member) {
+        self.unit(&[], |this| {
+            let effect = this.new_effect(member.head);
+            this.metas[effect].method = member.effect.is_none().then_some((source.id, index));
+            this.metas[effect].has_gap = true;
+        });
     }
 
     fn declared_body(&mut self, source: &Source, index: usize, member: &ast::Member) -> BodyTerm {

@@ -86,6 +86,7 @@ pub enum FormError {
     AbstractInObject { method: Symbol },
     EffectOnMagic { method: Symbol },
     NotAValue { name: Symbol },
+    Misfit { variable: Symbol, misfit: Box<super::given::Misfit> },
     NoMagicMethods { receiver: Type },
     CannotSubtract,
 }

@@ -2,11 +2,12 @@
 
 use super::imports::parse_program;
 use super::prelude::{self, Part};
-use super::{Analysis, Elaborated, Namespace, elaborate};
+use super::{Analysis, Elaborated, Input, Namespace, elaborate};
 use crate::base::{Budget, Diagnostic, FileId, Sources, Span, Stop};
-use crate::calculus::{DeclId, Effect, Expr, Program, Symbol, Type, TypePrinter};
+use crate::calculus::{DeclId, Effect, Expr, Program, Symbol, Type, TypePrinter, Value};
 use crate::syntax::{parse_claim, parse_expression};
 use crate::typing::{Rules, TypeSystem};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 /// What to load. The texts are already in [`Sources`]; the default is the prelude alone.
@@ -16,6 +17,8 @@ pub struct Request {
     pub files: Vec<FileId>,
     /// A text that is one expression, which takes the place of `main`.
     pub entry: Option<FileId>,
+    /// Variables of `main` and of the entry.
+    pub given: FxHashMap<Symbol, Input>,
     pub rules: Rules,
     /// Whether to let type errors pass.
     pub unchecked: bool,
@@ -40,6 +43,8 @@ pub struct Entry {
     pub ty: Type,
     pub effect: Effect,
     pub span: Span,
+    /// The given values in it whose every kind of part has been checked.
+    pub(super) well_typed: Vec<Value>,
 }
 
 #[derive(Clone, Debug)]
@@ -63,14 +68,14 @@ pub fn load(sources: &mut Sources, request: &Request, budget: &Budget) -> Result
     load_noting(sources, request, budget, None)
 }
 
-/// Goes the way of [`load`], and gives its diagnostics with the types of all that could be checked.
+/// Goes the way of [`load`], and gives its diagnostics with the types of all that could be checked. The `analysis`
+/// comes with only what is asked.
 pub fn analyse(
     sources: &mut Sources,
     request: &Request,
-    focus: Option<Span>,
+    mut analysis: Analysis,
     budget: &Budget,
 ) -> Result<Analysis, Stop> {
-    let mut analysis = Analysis { focus, ..Analysis::default() };
     analysis.diagnostics = match load_noting(sources, request, budget, Some(&mut analysis)) {
         Ok(loaded) => loaded.notes,
         Err(LoadError::Refused(diagnostics)) => diagnostics,
@@ -94,7 +99,9 @@ fn load_noting(
     let entry =
         request.entry.and_then(|entry| parse_expression(sources, entry).map_err(|more| errors.extend(more)).ok());
     let texts = parsed.files.iter().chain(&request.entry).map(|file| sources.text(*file));
-    let prelude = if typed.is_some() { Part::whole() } else { Part::reached_by(texts, &parsed.decls) };
+    // A given value may be of a type that no text mentions.
+    let needs_all = typed.is_some() || !request.given.is_empty();
+    let prelude = if needs_all { Part::whole() } else { Part::reached_by(texts, &parsed.decls) };
     let elaborated = match parsed.damaged {
         true if typed.is_none() => Err(Vec::new()),
         // What is left has types, but its errors may only echo those of the syntax.
@@ -133,6 +140,7 @@ fn confirm(
     let refusal = |why: String| Diagnostic::error(format!("the core checker refuses the program: {why}"));
     types.check_program(*first).map_err(|error| refusal(error.describe(&print)))?;
     if let Some(entry) = entry {
+        entry.well_typed.iter().for_each(|value| types.take_as_checked(value));
         types.check_entry(&entry.expr).map_err(|error| refusal(error.describe(&print)).primary(entry.span, ""))?;
     }
     Ok(())

@@ -28,15 +28,17 @@ pub struct Constants {
     literals: FxHashMap<Literal, Value>,
     /// By the case and the addresses of the fields.
     data: FxHashMap<(Nominal, SmallVec<[usize; 2]>), Value>,
+    /// Given values that the core checker need not walk.
+    pub well_typed: Vec<Value>,
 }
 
 impl Constants {
-    fn share(&mut self, value: &Value) -> Value {
+    pub fn share(&mut self, value: &Value) -> Value {
         let Some(literal) = value.as_literal() else { return value.clone() };
         self.literals.entry(literal.clone()).or_insert_with(|| value.clone()).clone()
     }
 
-    fn data(&mut self, decl: DeclId, args: Vec<Type>, fields: Vec<Value>) -> Value {
+    pub fn data(&mut self, decl: DeclId, args: Vec<Type>, fields: Vec<Value>) -> Value {
         if !fields.iter().all(|field| field.free().is_empty()) {
             return Value::data(decl, args, fields);
         }
@@ -111,6 +113,10 @@ impl Lowering<'_> {
         deep(|| match term.kind() {
             TermKind::Value(value) => self.constants.share(value),
             TermKind::Abbreviation(index) => self.abbreviations[*index].clone().expect("lowered before its uses"),
+            TermKind::Given { survey, ty } => {
+                let types = self.resolver.types.expect("the effects are known");
+                survey.build(&self.resolver.ty(ty), types, &mut self.constants)
+            }
             TermKind::Case { case, fields } => {
                 let (args, fields) = (self.resolver.types(&case.args), self.values(fields, before));
                 self.constants.data(case.decl, args, fields)

@@ -24,6 +24,7 @@ mod editing;
 mod effect_arguments;
 mod effects;
 mod error;
+mod given;
 mod heads;
 mod imports;
 mod infer;
@@ -47,6 +48,7 @@ mod wording;
 mod written;
 
 pub use editing::{Candidate, Declaration, HOLE, NameKind};
+pub use given::{Input, Shape};
 pub use load::{DeclaredMethod, Entry, LoadError, Loaded, Request, load};
 pub use prelude::{core_prelude, prelude_sources, with_whole_prelude};
 pub use {
@@ -67,6 +69,7 @@ use infer::{Inference, MAX_PASSES};
 use lower::Lowering;
 use metas::Metas;
 use obligations::Judge;
+use observations::Observations;
 use privacy::Privacy;
 use resolved::{Extent, Resolver};
 use rustc_hash::FxHashSet;
@@ -107,6 +110,7 @@ fn elaborate(
 ) -> Result<Elaborated, Vec<Diagnostic>> {
     let (program, mut scope) = prelude.start();
     scope.privacy = privacy.clone();
+    scope.given = request.given.clone();
     let outline = Outline::of(decls, program.decls.len(), &mut scope);
     let cx = Context::new(program, Arc::new(scope), request.rules, budget);
     elaborate_outline(sources, cx, outline, entry, request.unchecked, typed)
@@ -120,7 +124,9 @@ fn elaborate_outline<'a>(
     unchecked: bool,
     typed: Option<&mut Analysis>,
 ) -> Result<Elaborated, Vec<Diagnostic>> {
-    cx.observations = typed.is_some().then(Box::default);
+    cx.observations = typed
+        .as_ref()
+        .map(|asked| Box::new(Observations { only: asked.focus.filter(|_| asked.skims), ..Observations::default() }));
     let first = DeclId(cx.program.decls.len() as u32);
     let start = Context::new(cx.program.clone(), cx.scope.clone(), cx.rules, &cx.budget);
     cx.errors.append(&mut outline.errors);
@@ -214,6 +220,7 @@ fn write_core(cx: &mut Context, metas: &Metas, outline: &Outline, bodies: &Bodie
                 ty: Resolver::new(metas, types, Extent::Display).ty(&ty),
                 effect: shortest(types, &TypeEnv::EMPTY, &metas[entry.effect].value),
                 span: entry.span,
+                well_typed: std::mem::take(&mut lowering.constants.well_typed),
             }
         });
         (lowering.abbreviations, cells, methods, entry)

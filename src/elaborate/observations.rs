@@ -15,6 +15,8 @@ pub struct Observations {
     /// Where each variable and type variable is bound.
     pub binders: FxHashMap<VarId, Span>,
     pub hole: Option<Hole>,
+    /// If there is one, only the methods that touch it are inferred, and the others may have any effect.
+    pub only: Option<Span>,
 }
 
 /// What there is around a [`HOLE`](super::HOLE).

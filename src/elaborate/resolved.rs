@@ -24,7 +24,7 @@ pub enum Extent {
 pub struct Resolver<'a> {
     metas: &'a Metas,
     /// Simplifies the effects inside types. Without it the values of effects are not put in.
-    types: Option<&'a TypeSystem<'a>>,
+    pub types: Option<&'a TypeSystem<'a>>,
     extent: Extent,
     /// By address. The key's type is kept, so that its address is not used again.
     done: FxHashMap<usize, (Type, Type)>,

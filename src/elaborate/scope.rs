@@ -1,5 +1,6 @@
 //! What names stand for: the program's declarations over the prelude's, and the binders in a body.
 
+use super::given::Input;
 use super::privacy::Privacy;
 use crate::calculus::{DeclId, PRELUDE_PREFIX, Symbol};
 use crate::syntax::ast::Name;
@@ -23,6 +24,8 @@ pub struct Scope {
     own: FxHashMap<Symbol, Global>,
     prelude: Option<&'static Scope>,
     pub privacy: Privacy,
+    /// The variables of `main` and of the entry that are given as values.
+    pub given: FxHashMap<Symbol, Input>,
 }
 
 impl Scope {

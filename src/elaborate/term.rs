@@ -1,7 +1,9 @@
 //! What inference makes of an expression: the core's constructs, with calls still nested and types still open.
 
+use super::given::Survey;
 use crate::base::{Span, deep};
 use crate::calculus::*;
+use std::rc::Rc;
 
 pub struct Term(Box<TermKind>);
 
@@ -9,6 +11,11 @@ pub enum TermKind {
     /// A value that mentions no type.
     Value(Value),
     Abbreviation(usize),
+    /// One use of a variable that is given as a value.
+    Given {
+        survey: Rc<Survey>,
+        ty: Type,
+    },
     Case {
         case: Nominal,
         fields: Vec<Term>,
@@ -108,7 +115,7 @@ impl Term {
     /// Whether it takes no step to evaluate.
     pub fn is_value(&self) -> bool {
         deep(|| match self.kind() {
-            TermKind::Value(_) | TermKind::Abbreviation(_) | TermKind::Object { .. } => true,
+            TermKind::Value(_) | TermKind::Abbreviation(_) | TermKind::Given { .. } | TermKind::Object { .. } => true,
             TermKind::Case { fields, .. } => fields.iter().all(Term::is_value),
             TermKind::List { items, rest, .. } => items.iter().chain(rest).all(Term::is_value),
             _ => false,

@@ -2,7 +2,7 @@
 
 use super::workspace::{Document, Workspace};
 use crate::api::phrase::{self, Progress};
-use crate::api::{Analysis, Candidate, NameKind};
+use crate::api::{Analysis, Candidate, Control, Loader, NameKind};
 use serde_json::{Value as Json, json};
 use std::ops::Range;
 use std::rc::Rc;
@@ -57,7 +57,8 @@ fn with_hole(workspace: &Workspace, document: &Document, word: Range<usize>, lin
     let texts =
         ENDINGS.into_iter().map(patched).find(parses).map_or_else(|| ENDINGS.map(patched).into(), |text| vec![text]);
     let at = document.text.position(word.start).line;
-    let mut analyses = texts.iter().map_while(|text| workspace.analyse(document, text, at..at + 1).ok());
+    let ask = |loader: &Loader, control: &Control| loader.analyse_hole(at..at + 1, control);
+    let mut analyses = texts.iter().map_while(|text| workspace.analyse(document, text, ask).ok());
     analyses.find(|analysis| analysis.fillers.is_some())
 }
 

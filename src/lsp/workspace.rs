@@ -2,7 +2,7 @@
 
 use super::text::Text;
 use super::uri;
-use crate::api::{Analysis, Error, Host, Loader, NativeHost, Place};
+use crate::api::{Analysis, Control, Error, Host, Loader, NativeHost, Place};
 use serde_json::{Value as Json, json};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
@@ -118,7 +118,11 @@ impl Workspace {
         known.take_if(|(lines, checked)| checked.is_ok() && !lines.contains(&line));
         let (_, checked) = known.get_or_insert_with(|| {
             let lines = line.saturating_sub(REACH)..line + REACH;
-            (lines.clone(), self.analyse(document, document.text.as_str(), lines).map(Rc::new))
+            (
+                lines.clone(),
+                self.analyse(document, document.text.as_str(), |loader, control| loader.analyse_lines(lines, control))
+                    .map(Rc::new),
+            )
         });
         checked.clone()
     }
@@ -130,7 +134,12 @@ impl Workspace {
     }
 
     /// Of `document` as if it had this text.
-    pub fn analyse(&self, document: &Document, text: &str, lines: Range<usize>) -> Result<Analysis, Error> {
+    pub fn analyse(
+        &self,
+        document: &Document,
+        text: &str,
+        ask: impl FnOnce(&Loader, &Control) -> Result<Analysis, Error>,
+    ) -> Result<Analysis, Error> {
         let unsaved = self.documents.iter().filter_map(|other| {
             let text = if other.uri == document.uri { text } else { other.text.as_str() };
             Some((NativeHost.identify(other.path.as_ref()?), text.to_owned()))
@@ -140,7 +149,7 @@ impl Workspace {
             Some(path) => loader.file(path)?,
             None => loader.text(&document.name, text),
         };
-        catch_unwind(AssertUnwindSafe(|| loader.analyse_lines(lines, &loader.control().within(PATIENCE))))
+        catch_unwind(AssertUnwindSafe(|| ask(&loader, &loader.control().within(PATIENCE))))
             .unwrap_or_else(|_| Err(Error::usage("a bug in mgc stopped it; please report that, with the program")))
     }
 

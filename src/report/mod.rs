@@ -173,7 +173,7 @@ impl Status {
     }
 
     /// Its name in JSON and CSV.
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Status::Complete => "complete",
             Status::Limit | Status::TerminalLimit => "limit",

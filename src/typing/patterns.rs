@@ -63,6 +63,21 @@ impl TypeSystem<'_> {
         Some(fields.iter().map(|(_, field)| substitution.ty(field)).collect())
     }
 
+    /// For each parameter of `case`: what `expected` has in the place of it, or else its bound.
+    pub fn arguments_for(&self, case: DeclId, expected: &Type) -> Vec<Type> {
+        let program = self.program();
+        let lineage = self.ancestors(&[program.own_type(case)]);
+        let pairs = parents_of(expected).iter().flat_map(|wanted| {
+            lineage.iter().filter(|own| own.decl == wanted.decl).flat_map(|own| own.args.iter().zip(&wanted.args))
+        });
+        let (params, mut args) = (&program[case].type_params, Vec::new());
+        for param in params {
+            let given = pairs.clone().find(|(own, _)| own.as_var() == Some(param.var)).map(|(_, ty)| ty.clone());
+            args.push(given.unwrap_or_else(|| Substitution::of_params(&params[..args.len()], &args).ty(&param.bound)));
+        }
+        args
+    }
+
     /// The cases that a value of type `ty` may have, given one case of the same `data` type.
     fn possible_cases(&self, phi: &TypeEnv, ty: &Type, sibling: DeclId) -> Vec<DeclId> {
         let DeclKind::Case { data, .. } = self.program()[sibling].kind else { return Vec::new() };

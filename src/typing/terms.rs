@@ -45,6 +45,13 @@ impl<'p> TypeSystem<'p> {
         self.checker().value(&TypeEnv::EMPTY, value)
     }
 
+    /// Concludes (t-data) for a closed value whose premises the caller has derived.
+    pub fn take_as_checked(&self, value: &Value) {
+        if let ValueKind::Data { case, .. } = value.kind() {
+            self.closed.borrow_mut().values.insert(value.address(), (value.clone(), case.clone().into()));
+        }
+    }
+
     pub(super) fn checker(&self) -> Checker<'_, 'p> {
         Checker { types: self, gamma: FxHashMap::default() }
     }

@@ -21,8 +21,15 @@ const LAYERS: [&[&str]; 10] = [
 /// What only the command line and the host may name: the rest must work where there is no such thing.
 const WORLD: [&str; 9] =
     ["std::fs", "std::env", "std::process", "std::thread", "Instant", "SystemTime", "stdout", "println!", "rayon"];
-const AT_THE_BORDER: [&str; 6] =
-    ["src/cli", "src/lsp", "src/main.rs", "src/base/host.rs", "markov/src/platform.rs", "markov/src/budget.rs"];
+const AT_THE_BORDER: [&str; 7] = [
+    "src/cli",
+    "src/lsp",
+    "src/main.rs",
+    "src/base/host.rs",
+    "src/base/room.rs",
+    "markov/src/platform.rs",
+    "markov/src/budget.rs",
+];
 
 fn row_of(place: &str) -> Option<usize> {
     LAYERS.iter().position(|row| row.contains(&place))

@@ -181,6 +181,10 @@ fn completion_knows_the_receiver_and_the_scope_of_an_unfinished_line() {
     assert_eq!(has, [true, true, true, true, true, true, true, false, false]);
     assert!(each(&client.at("completion", "def f(x: Li‸): Int = 1"), "label").contains(&"List"));
     assert_eq!(client.at("completion", "main = 1 // So.‸"), json!([]));
+    // The body of `coin` is passed over, which must not make it seem pure.
+    let found = client.at("completion", "def coin(): Bool = flip(1/2)\ndef f(): Int = do toss = fn() => coin();\n‸");
+    assert_eq!(found[0]["label"], "toss");
+    assert!(!found[0]["detail"].to_string().contains("pure"), "{}", found[0]);
 }
 
 #[test]

@@ -24,4 +24,5 @@ mod repl;
 mod soundness;
 mod support;
 mod terminal;
+mod variables;
 mod views;

@@ -53,8 +53,7 @@ pub fn compare(
 }
 
 fn answered(job: &Job, options: &Options) -> Result<(Subject, Answer, Status), Error> {
-    let asked = options.for_monad(job.monad, Delivery::Collect);
-    let answer = job.entry.answer(options, asked, &job.budget, &mut ())?;
+    let answer = job.answer(options, Delivery::Collect, &mut ())?;
     let (mut status, rows) = (options.status(&answer), Rows::new(job));
     let answer = match (answer.results, &options.objective) {
         (Results::Mdp(Decisions::Ranges(ranges)), _) => Answer::Ranges(printed_ranges(job, &rows, *ranges).into()),

@@ -20,8 +20,9 @@ pub use fuzz::Fuzz;
 pub use layout::Layout;
 pub use verify::Findings;
 
-use super::{Diagnostic, Entry, Error, Format, MonadKind, Options, Stop};
+use super::{Diagnostic, Entry, Error, Format, MonadKind, Options, Recording, Stop};
 use crate::base::Budget;
+use crate::engine::{Answer, Delivery, Observer};
 use crate::report::{self, Shape, Style, Subject};
 use sink::Output;
 use std::io;
@@ -162,6 +163,8 @@ struct Job<'a> {
     budget: Budget,
     /// Whether each row has its total.
     shows_cost: bool,
+    /// If there is one, the entry is not run again.
+    recording: Option<&'a Recording>,
 }
 
 impl<'a> Job<'a> {
@@ -171,7 +174,15 @@ impl<'a> Job<'a> {
 
     fn in_monad(report: &'a Report, entry: &'a Entry, monad: MonadKind, options: &Options, budget: Budget) -> Job<'a> {
         let keeps_branches_apart = monad < MonadKind::List || monad == MonadKind::List && !options.list.distinct;
-        Job { report, entry, monad, budget, shows_cost: keeps_branches_apart && entry.may_pay() }
+        Job { report, entry, monad, budget, shows_cost: keeps_branches_apart && entry.may_pay(), recording: None }
+    }
+
+    fn answer(&self, options: &Options, delivery: Delivery, observer: &mut dyn Observer) -> Result<Answer, Error> {
+        let Some(recording) = self.recording else {
+            return self.entry.answer(options, options.for_monad(self.monad, delivery), &self.budget, observer);
+        };
+        observer.crowds(recording.crowds.clone());
+        Ok(recording.core.clone())
     }
 
     fn shape(&self) -> Shape {

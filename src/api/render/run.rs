@@ -4,7 +4,7 @@ use super::rows::Rows;
 use super::sink::{Closed, Document};
 use super::viewed::viewed;
 use super::{Job, Report};
-use crate::api::{Entry, Error, MonadKind, Options};
+use crate::api::{Control, Entry, Error, MonadKind, Options, Recording};
 use crate::base::Budget;
 use crate::calculus::{Outcome, Symbol};
 use crate::engine::{Crowd, Delivery, Distribution, End, Observer, Results, Scrutiny, mixes_choice_with_chance};
@@ -19,17 +19,29 @@ impl Report {
     /// The result, the list of results or the distribution, as [`Entry::run`] finds it.
     pub fn run(&self, entry: &Entry, options: &Options) -> Result<Status, Error> {
         self.require("a run", Format::OF_RESULTS)?;
+        self.write_run(&Job::new(self, entry, options)?, options)
+    }
+
+    /// The same for a run that has ended. `control` stops the writing, and the run's own budgets no longer count.
+    pub fn replay(&self, recording: &Recording, control: &Control) -> Result<Status, Error> {
+        self.require("a run", Format::OF_RESULTS)?;
+        let Recording { entry, options, monad, .. } = recording;
+        let job = Job::in_monad(self, entry, *monad, options, control.budget().clone());
+        self.write_run(&Job { recording: Some(recording), ..job }, options)
+    }
+
+    fn write_run(&self, job: &Job, options: &Options) -> Result<Status, Error> {
         if options.asks_schedulers() {
-            return super::decisions::run(&Job::new(self, entry, options)?, options);
+            return super::decisions::run(job, options);
         }
-        let (job, core) = (Job::new(self, entry, options)?, &entry.core);
+        let (entry, core) = (job.entry, &job.entry.core);
         let is_dist_by_default = options.monad.is_none() && job.monad == MonadKind::Dist && entry.is_checked();
         if is_dist_by_default && mixes_choice_with_chance(entry.program(), &core.expr, &core.effect) {
             self.note(
                 "this mixes `Chooser` with `Random`, so its choices are taken as uniform; `--monad mdp` optimises them",
             );
         }
-        run_onto(&job, options, |subject, counts_only| {
+        run_onto(job, options, |subject, counts_only| {
             self.output.open(report::run::report(self.format, self.style, subject, counts_only))
         })
     }
@@ -41,7 +53,7 @@ pub trait Open: FnOnce(Subject, bool) -> Document<Event, Summary> {}
 impl<F: FnOnce(Subject, bool) -> Document<Event, Summary>> Open for F {}
 
 pub fn run_onto(job: &Job, options: &Options, open: impl Open) -> Result<Status, Error> {
-    if !job.report.on_terminal || options.counts_only() || options.list.limit.is_some() {
+    if !job.report.on_terminal || job.recording.is_some() || options.counts_only() || options.list.limit.is_some() {
         return run(job, options, Status::Limit, open);
     }
     let status = run(job, &options.clone().limit(TERMINAL_LIMIT), Status::TerminalLimit, open)?;
@@ -64,7 +76,7 @@ fn run(job: &Job, options: &Options, at_limit: Status, open: impl Open) -> Resul
         Writer { job, document, rows: Rows::new(job), explains: options.explain, crowds: Vec::new(), shows_moments };
 
     let delivery = if matches!(format, Format::Text | Format::Csv) { Delivery::Stream } else { Delivery::InOrder };
-    let answer = job.entry.answer(options, options.for_monad(job.monad, delivery), &job.budget, &mut writer)?;
+    let answer = job.answer(options, delivery, &mut writer)?;
     let status = match options.status(&answer) {
         _ if answer.end == End::Abandoned => return Err(Closed.into()),
         Status::Limit => at_limit,

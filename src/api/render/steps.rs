@@ -37,6 +37,7 @@ impl Report {
             monad: walk.monad,
             budget: control.budget().clone(),
             shows_cost: false,
+            recording: None,
         };
         let branch = Rows::new(&job).branch(&walk.here.configuration, &walk.here.weight, walk.here.reached_by, true);
         Ok(self

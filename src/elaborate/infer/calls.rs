@@ -74,6 +74,9 @@ impl Inference<'_> {
             self.metas.continuations.extend(variable.clause.map(|_| (span, name.text)));
             return Typed::new(Term::var(variable.var), variable.ty);
         }
+        if let Some(typed) = self.given_variable(name, due).filter(|_| type_args.is_none()) {
+            return typed;
+        }
         match self.cx.scope.find(name) {
             Some(Global::Function(id)) => {
                 let id = self.overload_as_fn(id, due);
@@ -81,7 +84,8 @@ impl Inference<'_> {
             }
             _ if name.is_wildcard() => self.report(span, NameError::WildcardUsed),
             _ => {
-                let locals = if self.cx.suggests() { self.variables.names().collect() } else { Vec::new() };
+                let locals = || self.variables.names().chain(self.given_names()).collect();
+                let locals = if self.cx.suggests() { locals() } else { Vec::new() };
                 self.cx.report_unknown(name, Sort::Variable, locals);
             }
         }

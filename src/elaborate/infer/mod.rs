@@ -8,6 +8,7 @@ mod calls;
 mod carrying;
 mod constraints;
 mod expressions;
+mod given;
 mod handlers;
 mod joins;
 mod objects;
@@ -46,6 +47,7 @@ pub struct Inference<'a> {
     /// The abbreviations that the last body needed and did not find inferred.
     pub awaited: Vec<usize>,
     variables: Bindings<Variable>,
+    pub given: given::Given,
     /// The effect that calls add to.
     performing: EffectId,
     level: Level,
@@ -115,6 +117,7 @@ impl<'a> Inference<'a> {
             abbreviations: vec![None; abbreviations],
             awaited: Vec::new(),
             variables: Bindings::default(),
+            given: Default::default(),
             performing: EffectId(0),
             level: Level::default(),
             deepest: Level::default(),

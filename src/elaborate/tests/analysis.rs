@@ -19,7 +19,7 @@ fn analysed(marked: &str) -> (Analysis, Vec<Span>) {
         }
     }
     let request = Request { files: vec![file], ..Request::default() };
-    let analysis = analyse(&mut sources, &request, None, &Budget::default()).unwrap();
+    let analysis = analyse(&mut sources, &request, Default::default(), &Budget::default()).unwrap();
     let of_load = match load(&mut sources, &request, &Budget::default()) {
         Ok(loaded) => loaded.notes,
         Err(LoadError::Refused(diagnostics)) => diagnostics,

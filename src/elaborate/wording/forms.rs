@@ -20,6 +20,7 @@ impl Wording<'_> {
                 }
             }
             FormError::FieldCount { case, found } => self.field_count(case, found),
+            FormError::Misfit { variable, ref misfit } => self.misfit(variable, misfit),
             FormError::TupleTooLong { length } => self
                 .error("a tuple has at most 8 parts", format!("this one has {length}"))
                 .hint("declare a `data` type with these fields"),
@@ -63,7 +64,7 @@ impl Wording<'_> {
         }
     }
 
-    fn field_count(&self, case: DeclId, found: usize) -> Diagnostic {
+    pub(super) fn field_count(&self, case: DeclId, found: usize) -> Diagnostic {
         let fields = if let DeclKind::Case { fields, .. } = &self.program()[case].kind { &fields[..] } else { &[] };
         let message = format!("`{}` has {}", self.print.name(case), counted(fields.len(), "field"));
         let error = self.declared_here(

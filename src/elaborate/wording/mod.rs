@@ -2,6 +2,7 @@
 
 mod effects;
 mod forms;
+mod given;
 mod habits;
 mod inheritance;
 mod members;

@@ -214,7 +214,7 @@ fn feed(input: &Input) -> Option<bool> {
     let entry = input.entry.as_ref().map(|text| sources.add_text("entry", text));
     input.entry.iter().for_each(|text| _ = phrase::classify(text));
     let request = Request { files, entry, unchecked: input.unchecked, ..Request::default() };
-    let analysis = analyse(&mut sources, &request, None, &Budget::default()).expect("there is no budget");
+    let analysis = analyse(&mut sources, &request, Default::default(), &Budget::default()).expect("there is no budget");
     let typed = analysis.typed.iter().flat_map(|typed| typed.definition.into_iter().chain([typed.span]));
     typed.chain(analysis.comments).for_each(|span| _ = sources.slice(span));
     let Err(error) = load(&mut sources, &request, &Budget::default()) else { return Some(true) };
