@@ -3,7 +3,7 @@
 use crate::budget::{Budget, Stop};
 use crate::huge::Stoppable;
 use crate::tuning::Tuning;
-use dashu::integer::UBig;
+use dashu::integer::{UBig, Word};
 use std::cell::Cell;
 
 /// Why one way of solving gave no answer.
@@ -109,5 +109,11 @@ impl<'a> Meter<'a> {
 
 #[inline]
 pub fn words(number: &UBig) -> usize {
-    number.as_words().len()
+    length(number.as_words())
+}
+
+/// In words of 64 bits whatever the target's are, so that an allowance goes as far on each.
+#[inline]
+pub fn length(limbs: &[Word]) -> usize {
+    size_of_val(limbs).div_ceil(size_of::<u64>())
 }

@@ -162,7 +162,7 @@ impl<V: Clone + Default> Factors<V> {
             row.add(algebra, j, &one, a.row(j));
             while let Some(Reverse(k)) = row.earlier.pop() {
                 let (coefficient, pivot_row) = (take(&mut row.values[k as usize]), factors.upper.row(k as usize));
-                meter.spend(pivot_row.0.len() * algebra.effort())?;
+                meter.spend(pivot_row.0.len().saturating_mul(algebra.effort()))?;
                 row.add(algebra, j, &coefficient, pivot_row);
                 factors.lower.push(k, coefficient);
             }

@@ -48,6 +48,9 @@ pub use partial::Partial;
 pub use state::{Finite, State, StateT, Stateful, Writing};
 
 /// Elements may be built from others to any depth, so reading and dropping them may need more stack than there is.
+/// WebAssembly cannot grow its stack.
 fn deep<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+    #[cfg(not(target_family = "wasm"))]
+    let level = || stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level);
+    level()
 }

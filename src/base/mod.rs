@@ -2,6 +2,7 @@
 
 mod deep;
 mod diagnostic;
+mod digest;
 mod host;
 mod room;
 mod source;
@@ -10,6 +11,7 @@ mod sum;
 
 pub use deep::deep;
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use digest::Digest;
 pub use host::{Host, NativeHost, SharedHost};
 // The solver is the lowest code that must stop when it is told to, so its crate defines the means.
 pub use mgc_markov::{Budget, Stop};

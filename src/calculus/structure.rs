@@ -2,7 +2,7 @@
 //! collection, and the rank of a key in its tree.
 
 use super::{Datum, DeclId, Literal, Program, Value, ValueKind};
-use rustc_hash::FxHasher;
+use crate::base::Digest;
 use smallvec::{SmallVec, smallvec};
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
@@ -83,22 +83,30 @@ pub fn entries<'a, S: Structure<'a>>(values: &S, mut tree: &'a S::Ref) -> Option
     }
 }
 
-/// A hash that equal values share. Other objects than literals and data all hash alike.
+/// A hash that equal values share, on every target. Other objects than literals and data all hash alike.
 pub fn rank<'a, S: Structure<'a>>(program: &Program, values: &S, key: &'a S::Ref) -> u32 {
-    let (mut hasher, mut pending): (_, SmallVec<[_; 8]>) = (FxHasher::default(), smallvec![key]);
+    let (mut hasher, mut pending): (_, SmallVec<[_; 8]>) = (Digest::default(), smallvec![key]);
     for _ in 0..RANKED_NODES {
         let Some(part) = pending.pop() else { break };
         match values.datum(part) {
-            Some(Datum::Literal(literal)) => Literal::hash(&literal, &mut hasher),
+            Some(Datum::Literal(literal)) => match &*literal {
+                Literal::Number(number) => {
+                    let (sign, magnitude) = number.numerator().as_sign_words();
+                    hasher.write_u64(sign as u64);
+                    hasher.write_magnitude(magnitude);
+                    hasher.write_magnitude(number.denominator().as_words());
+                }
+                Literal::String(text) => text.hash(&mut hasher),
+            },
             // By name, so that a program has the same trees whatever else is declared.
             Some(Datum::Case(case, fields)) => {
-                program[case].name.hash(&mut hasher);
+                program[case].name.as_str().hash(&mut hasher);
                 pending.extend(fields.iter().rev());
             }
             None => hasher.write_u8(0),
         }
     }
-    // Fx keeps neighbouring numbers in step, which would make the trees of ranges lopsided.
+    // Neighbouring numbers whose ranks kept in step would make the trees of ranges lopsided.
     let mix = |hash: u64, factor: u64| (hash ^ (hash >> 31)).wrapping_mul(factor);
     (mix(mix(hasher.finish(), 0xbf58_476d_1ce4_e5b9), 0x94d0_49bb_1331_11eb) >> 32) as u32
 }

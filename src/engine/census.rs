@@ -1,11 +1,10 @@
 //! Where the configurations of a run wait, and in what they differ. It is taken from a sample, and is only ever advice.
 
-use crate::base::Span;
+use crate::base::{Digest, Span};
 use crate::calculus::Symbol;
 use crate::machine::{FrameNames, Likeness, Machine, Word};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
-use std::hash::BuildHasher;
 
 /// How close a look an observer wants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,7 +118,7 @@ impl Census {
                 false if building.is_empty() => machine.likeness(first),
                 false => Likeness::Other,
             };
-            let fingerprint = parts.fold(0, |all, part| FxBuildHasher.hash_one((all, machine.fingerprint(part))));
+            let fingerprint = parts.fold(0, |all, part| Digest::of((all, machine.fingerprint(part))));
             place.variables.entry(caller.awaited).or_default().add(fingerprint, likeness);
         }
     }

@@ -3,10 +3,9 @@
 use super::Machine;
 use super::code::{Operand, ShapeKind};
 use super::word::Word;
-use crate::base::Span;
+use crate::base::{Digest, Span};
 use crate::calculus::{ExprKind, Symbol, ValueKind, Var};
-use rustc_hash::FxBuildHasher;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 
 /// A fingerprint looks at so many parts of a value.
 const FINGERPRINT_PARTS: usize = 64;
@@ -78,9 +77,9 @@ impl Machine<'_> {
     /// The same for values that are built alike, and mostly another for those that differ near their roots.
     pub fn fingerprint(&self, root: Word) -> u64 {
         if !self.heap.is_young_object(root) && self.heap.young_box(root).is_none() {
-            return FxBuildHasher.hash_one(root);
+            return Digest::of(root);
         }
-        let mut hasher = FxBuildHasher.build_hasher();
+        let mut hasher = Digest::default();
         let mut pending = smallvec::SmallVec::<[Word; 8]>::from_slice(&[root]);
         for _ in 0..FINGERPRINT_PARTS {
             match pending.pop() {

@@ -45,7 +45,10 @@ impl Cursor {
     /// How many alternatives there are, or `most` if there are more.
     pub fn count_up_to(self, most: usize, heap: &Heap) -> usize {
         match self.range() {
-            Some((first, last)) => last.checked_sub(first).map_or(most, |span| most.min(span.as_count() + 1)),
+            Some((first, last)) => {
+                let span = last.checked_sub(first).and_then(Word::as_small).and_then(|span| usize::try_from(span).ok());
+                span.map_or(most, |span| most.min(span.saturating_add(1)))
+            }
             None => heap.elements(self.0[0]).take(most).count(),
         }
     }

@@ -3,8 +3,7 @@
 use super::html::Escaped;
 use super::{Out, grouped};
 use std::fmt::Write as _;
-use std::io::{Cursor, Write};
-use zip::write::{SimpleFileOptions, ZipWriter};
+use std::io;
 
 /// Excel's limits, the second in units of UTF-16.
 const MOST_ROWS: u64 = 1 << 20;
@@ -119,8 +118,17 @@ fn content_types() -> String {
     format!(r#"<Types xmlns="{SCHEMAS}/package/2006/content-types">{relations}{workbook}{sheet}</Types>"#)
 }
 
-fn archive(parts: &[(&str, String)]) -> zip::result::ZipResult<Vec<u8>> {
-    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+#[cfg(target_family = "wasm")]
+fn archive(_: &[(&str, String)]) -> io::Result<Vec<u8>> {
+    unreachable!("a report refuses this format on WebAssembly")
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn archive(parts: &[(&str, String)]) -> io::Result<Vec<u8>> {
+    use io::Write;
+    use zip::write::{SimpleFileOptions, ZipWriter};
+
+    let mut archive = ZipWriter::new(io::Cursor::new(Vec::new()));
     for (name, xml) in parts {
         archive.start_file(name, SimpleFileOptions::DEFAULT.large_file(xml.len() > 1 << 31))?;
         write!(archive, r#"<?xml version="1.0" encoding="UTF-8"?>{xml}"#)?;

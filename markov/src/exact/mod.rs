@@ -11,7 +11,7 @@ mod reconstruction;
 mod root;
 mod values;
 
-use super::meter::{Abort, Meter, words};
+use super::meter::{Abort, Meter, length, words};
 use super::system::{Arithmetic, System};
 use crate::arriving::Arriving;
 use crate::budget::Stop;
@@ -145,7 +145,7 @@ impl<'a> Exact<'a> {
             return self.add_far_unlike(sum, (long, short), denominator);
         };
         if for_sum != 1 {
-            self.meter.spend(sum.numerator.len())?;
+            self.meter.spend(length(&sum.numerator))?;
             limbs::scale(&mut sum.numerator, for_sum);
         }
         short.clone_into(&mut self.scratch);
@@ -178,7 +178,7 @@ impl<'a> Exact<'a> {
     fn try_cancel(&mut self, fraction: &mut Fraction) -> Result<(), Abort> {
         let (mut numerator, mut denominator) = (fraction.numerator(), fraction.denominator.clone());
         self.bases.cancel(&mut numerator, &mut denominator, &self.meter)?;
-        if self.meter.tuning.cancels.holds(|| 4 * words(&numerator) < 3 * fraction.numerator.len()) {
+        if self.meter.tuning.cancels.holds(|| 4 * words(&numerator) < 3 * length(&fraction.numerator)) {
             *fraction = Fraction::new(&numerator, denominator);
         }
         fraction.cancelled_at = fraction.numerator.len() as u32;
@@ -261,7 +261,7 @@ fn multiply_into(sum: &mut Vec<Word>, a: &[Word], b: &[Word], meter: &Meter) -> 
     if short.len() > meter.tuning.schoolbook_words {
         return multiply_long_into(sum, long, short, meter);
     }
-    meter.spend(long.len() * short.len() + 8)?;
+    meter.spend(length(long) * length(short) + 8)?;
     limbs::add_product(sum, long, short);
     Ok(())
 }

@@ -129,7 +129,7 @@ impl<'a> Network<'a> {
             let values: Vec<u32> = self.support.values(*variable).collect();
             let longer =
                 shorter.iter().flat_map(|start| values.iter().map(move |value| [start, &[*value][..]].concat()));
-            (shorter.len() * values.len() <= most).then(|| longer.collect())
+            (shorter.len().saturating_mul(values.len()) <= most).then(|| longer.collect())
         })
     }
 

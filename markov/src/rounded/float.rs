@@ -9,6 +9,11 @@ use std::marker::PhantomData;
 /// Below this a number is rounded to zero or up to here, so that sums of exponents cannot overflow.
 pub(super) const LEAST_EXPONENT: i64 = -(1 << 60);
 
+/// The length of a shift. One that no `usize` holds leaves nothing of any number, or needs more memory than there is.
+fn places(exponent: i64) -> usize {
+    exponent.unsigned_abs().try_into().unwrap_or(usize::MAX)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Down,
@@ -85,7 +90,7 @@ impl<F: Float> Rounding<F> {
         if number.magnitude() > 0 {
             return F::default();
         }
-        let shift = number.exponent.min(0).unsigned_abs() as usize;
+        let shift = places(number.exponent.min(0));
         self.round(Dyadic { mantissa: (UBig::ONE << shift) - number.mantissa, exponent: -(shift as i64) })
     }
 
@@ -156,13 +161,13 @@ impl Dyadic {
 
     /// How many whole units of `2^exponent` it holds.
     pub fn in_units(&self, exponent: i64) -> UBig {
-        let shift = (self.exponent - exponent).unsigned_abs() as usize;
+        let shift = places(self.exponent - exponent);
         if self.exponent >= exponent { &self.mantissa << shift } else { &self.mantissa >> shift }
     }
 
     pub fn to_rational(&self) -> RBig {
         let unit = self.exponent.min(0);
-        RBig::from_parts(self.in_units(unit).into(), UBig::ONE << unit.unsigned_abs() as usize)
+        RBig::from_parts(self.in_units(unit).into(), UBig::ONE << places(unit))
     }
 
     pub fn is_at_most(&self, other: &Dyadic) -> bool {

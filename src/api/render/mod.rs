@@ -132,7 +132,8 @@ impl Report {
     }
 
     fn require(&self, what: &str, offered: &[Format]) -> Result<(), Error> {
-        match offered.contains(&self.format) {
+        let is_lacking = cfg!(target_family = "wasm") && self.format == Format::Xlsx;
+        match offered.contains(&self.format) && !is_lacking {
             true => Ok(()),
             false => Err(Error::usage(format!("{what} cannot be written as {}", self.format.name()))),
         }

@@ -37,7 +37,8 @@ impl Unfolding<'_> {
         let (count, stride) = (chain.node_count(), chain.node_count().div_ceil(most));
         for start in (0..count).step_by(stride) {
             let stretch = start..count.min(start + stride);
-            let (weight, node) = (stretch.len() as u64, NodeId(rng.usize(stretch) as u32));
+            let (weight, node) =
+                (stretch.len() as u64, NodeId(rng.u64(stretch.start as u64..stretch.end as u64) as u32));
             if let Some(waiter) = self.waiter(node, weight) {
                 census.add(waiter, &self.machine, |census| self.caller_of(chain.owner(node), &mut callers, census));
             }
