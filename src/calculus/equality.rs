@@ -192,8 +192,32 @@ impl Comparison {
             (Primitive { op, args: a }, Primitive { op: other, args: b }) => {
                 op == other && self.each(a, b, Self::value)
             }
+            (New(a), New(b)) => self.nominal(a, b),
+            (Scope(a), Scope(b)) => self.region(a, b),
+            (NewIn(a), NewIn(b)) => self.allocation(a, b),
             _ => false,
         }
+    }
+
+    fn region(&mut self, a: &Region, b: &Region) -> bool {
+        let bodies = |this: &mut Self| this.expr(&a.body, &b.body);
+        self.annotation(|this| {
+            this.effect(&a.edge, &b.edge) && this.ty(&a.ty, &b.ty) && this.effect(&a.effect, &b.effect)
+        }) && match a.name.binders().zip(b.name.binders()) {
+            Some(((s, x), (t, y))) => self.under([[s.id, t.id], [x.id, y.id]], bodies),
+            None => self.ty(&a.name.ty(), &b.name.ty()) && bodies(self),
+        }
+    }
+
+    fn allocation(&mut self, a: &Allocation, b: &Allocation) -> bool {
+        self.nominal(&a.instance, &b.instance)
+            && self.value(&a.scope, &b.scope)
+            && self.under([[a.result.id, b.result.id], [a.rest.id, b.rest.id]], |this| {
+                this.handler(&a.handler, &b.handler)
+                    && this.each(a.finally.as_slice(), b.finally.as_slice(), |this, (x, a), (y, b)| {
+                        this.under([[x.id, y.id]], |this| this.expr(a, b))
+                    })
+            })
     }
 
     fn arm(&mut self, a: &Arm, b: &Arm) -> bool {
@@ -211,10 +235,15 @@ impl Comparison {
     }
 
     fn handler(&mut self, a: &Handler, b: &Handler) -> bool {
+        let parameters = a.parameter.iter().zip(&b.parameter).map(|(a, b)| [a.var.id, b.var.id]);
         self.annotation(|this| {
             this.ty(&a.ty, &b.ty) && this.each(a.effect.as_slice(), b.effect.as_slice(), Self::effect)
-        }) && self.each(&a.clauses, &b.clauses, Self::clause)
-            && self.under([[a.var.id, b.var.id]], |this| this.expr(&a.finally, &b.finally))
+        }) && self.each(a.parameter.as_slice(), b.parameter.as_slice(), |this, a, b| {
+            this.annotation(|this| this.ty(&a.ty, &b.ty)) && this.value(&a.value, &b.value)
+        }) && self.under(parameters, |this| {
+            this.each(&a.clauses, &b.clauses, Self::clause)
+                && this.under([[a.var.id, b.var.id]], |this| this.expr(&a.finally, &b.finally))
+        })
     }
 
     fn clause(&mut self, a: &Clause, b: &Clause) -> bool {
@@ -226,7 +255,7 @@ impl Comparison {
     }
 
     fn caught(&mut self, a: &Caught, b: &Caught) -> bool {
-        a.method == b.method && self.nominal(&a.receiver, &b.receiver)
+        a.method == b.method && self.ty(&a.receiver, &b.receiver)
     }
 
     fn nominal(&mut self, a: &Nominal, b: &Nominal) -> bool {

@@ -1,6 +1,6 @@
 //! The hash that each term keeps. It leaves out all that equality may ignore: variables, types and order.
 
-use super::{Expr, ExprKind, Value, ValueKind};
+use super::{Expr, ExprKind, Handler, Value, ValueKind};
 use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
@@ -36,13 +36,18 @@ pub(super) fn of_expr(kind: &ExprKind) -> u64 {
         ExprKind::Call(call) => mix((&call.receiver, call.method, in_order(&call.args))),
         ExprKind::Return(value) => value.digest(),
         ExprKind::Do { first, rest, .. } => mix((mix(first), rest)),
-        ExprKind::Try { body, handler } => {
-            mix((body, in_order(handler.clauses.iter().map(|clause| &clause.body.expr)), &handler.finally))
-        }
+        ExprKind::Try { body, handler } => mix((body, of_handler(handler))),
         ExprKind::Match { scrutinee, arms, .. } => mix((scrutinee, in_order(arms.iter().map(|arm| &arm.body)))),
         ExprKind::Primitive { op, args } => mix((op, in_order(args))),
+        ExprKind::New(of) => mix(of.decl),
+        ExprKind::Scope(region) => region.body.digest(),
+        ExprKind::NewIn(new) => mix((&new.scope, of_handler(&new.handler), new.finally.as_ref().map(|(_, last)| last))),
     };
     mix((discriminant(kind), content))
+}
+
+fn of_handler(Handler { parameter, clauses, finally, .. }: &Handler) -> u64 {
+    mix((parameter.as_ref().map(|it| &it.value), in_order(clauses.iter().map(|clause| &clause.body.expr)), finally))
 }
 
 impl Hash for Value {

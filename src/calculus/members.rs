@@ -8,9 +8,6 @@ use super::*;
 use crate::base::deep;
 use rustc_hash::FxHashSet;
 
-/// Stands for no declaration, in a subtraction of an effect member.
-const MEMBER: DeclId = DeclId(u32::MAX);
-
 /// The name of a method never starts with a capital.
 pub fn is_effect_member(name: Symbol) -> bool {
     name.starts_with(char::is_uppercase)
@@ -68,7 +65,7 @@ impl Variance {
         let atoms = if let Effect::Atoms(atoms) = &ty.effect { &atoms[..] } else { &[] };
         let fits = |atom: &Atom| {
             (is_positive && atom.receiver.as_var().is_some() || self.is_absent([&atom.receiver]))
-                && self.is_absent(atom.type_args.iter().chain(atom.minus.iter().flat_map(|it| &it.receiver.args)))
+                && self.is_absent(atom.type_args.iter().chain(atom.minus.iter().map(|it| &it.receiver)))
         };
         atoms.iter().all(fits)
             && self.is_absent(ty.type_params.iter().map(|param| &param.bound))
@@ -89,15 +86,23 @@ impl Variance {
 }
 
 impl Caught {
-    /// The subtraction `\ T.Name`. `T` lies where the arguments of a nominal type do, so that every walk reaches it.
-    pub fn of_member(receiver: Type, name: Symbol) -> Caught {
-        Caught { receiver: Nominal { decl: MEMBER, args: vec![receiver] }, method: name }
+    /// `T.m`, where only the nominal part of `T` counts, or the subtraction `\ T.Name`.
+    pub fn new(receiver: Type, method: Symbol) -> Caught {
+        Caught { receiver: if is_effect_member(method) { receiver } else { receiver.nominal_part() }, method }
     }
 
     /// The atom `T.Name`, if this subtracts an effect member.
     pub fn member(&self) -> Option<Atom> {
-        let receiver = self.receiver.args.first().filter(|_| self.receiver.decl == MEMBER)?;
-        Some(Atom::new(receiver.clone(), self.method, Vec::new()))
+        is_effect_member(self.method).then(|| Atom::new(self.receiver.clone(), self.method, Vec::new()))
+    }
+}
+
+impl Method {
+    /// `effect Name = D`, for the type of such a member. Nothing calls its body.
+    pub fn defined_effect(name: Symbol, ty: MethodType) -> Method {
+        let object = Value::new(ValueKind::Object { parents: Vec::new(), methods: Vec::new() });
+        let body = Body { this: Var::fresh("_"), params: vec![Var::fresh("_")], expr: Expr::ret(object) };
+        Method { name, ty, definition: Definition::Def(body) }
     }
 }
 

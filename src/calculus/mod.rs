@@ -6,9 +6,11 @@
 
 mod equality;
 mod free;
+mod fresh;
 mod halt;
 mod hashing;
 mod history;
+mod instances;
 mod lookup;
 mod members;
 mod names;
@@ -30,6 +32,7 @@ mod walk;
 pub use free::FreeVars;
 pub use halt::{Fault, Halt, RunError};
 pub use history::{History, Pick};
+pub use instances::*;
 pub use lookup::{Found, lookup, lookup_in};
 pub use members::is_effect_member;
 pub use names::*;

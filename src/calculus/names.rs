@@ -53,7 +53,7 @@ impl Var {
 
     /// The `X` of an opened variable. It has the variable's name.
     pub fn own_type(self) -> Option<TypeVar> {
-        self.id.own_type().map(|id| TypeVar { id, name: self.name, hidden: true, exact: true })
+        self.id.own_type().map(|id| TypeVar { id, name: self.name, hidden: true, exact: true, own: true })
     }
 }
 
@@ -67,11 +67,13 @@ pub struct TypeVar {
     /// Whether it is replaced only by a type that defines all its effect members, or by another such variable. Then
     /// `X.Name` is one effect. It is the binder that says so.
     pub exact: bool,
+    /// Whether a call replaces it by the own type of an argument, so that a clause on it goes by that value.
+    pub own: bool,
 }
 
 impl TypeVar {
     pub fn fresh(name: impl Into<Symbol>) -> TypeVar {
-        TypeVar { id: VarId::fresh(), name: name.into(), hidden: false, exact: false }
+        TypeVar { id: VarId::fresh(), name: name.into(), hidden: false, exact: false, own: false }
     }
 
     pub fn fresh_hidden(parameter: Symbol) -> TypeVar {
@@ -80,7 +82,8 @@ impl TypeVar {
 
     /// The own type of a receiver.
     pub fn fresh_this() -> TypeVar {
-        TypeVar { id: VarId(VarId::fresh().0 | VarId::OWN_TYPE), name: "this".into(), hidden: true, exact: true }
+        let id = VarId(VarId::fresh().0 | VarId::OWN_TYPE);
+        TypeVar { id, name: "this".into(), hidden: true, exact: true, own: true }
     }
 
     /// A variable that a set of [`FreeVars`](super::FreeVars) lists after all those made in another way.

@@ -79,6 +79,9 @@ pub struct Prelude {
     pub state: DeclId,
     pub console: DeclId,
     pub cost: DeclId,
+    pub instance: DeclId,
+    pub scope: DeclId,
+    pub reference: DeclId,
     /// The declarations of the core. The prelude's others are the library.
     pub core: std::ops::Range<DeclId>,
 }
@@ -87,7 +90,7 @@ impl std::ops::Index<DeclId> for Program {
     type Output = Decl;
 
     fn index(&self, id: DeclId) -> &Decl {
-        &self.decls[id.0 as usize]
+        if id.is_fresh() { &super::fresh::DECLARATION } else { &self.decls[id.0 as usize] }
     }
 }
 

@@ -176,7 +176,7 @@ impl Substitution {
     }
 
     pub fn caught(&self, caught: &Caught) -> Caught {
-        Caught { receiver: self.nominal(&caught.receiver), method: caught.method }
+        Caught::new(self.ty(&caught.receiver), caught.method)
     }
 
     pub fn value(&self, value: &Value) -> Value {
@@ -234,14 +234,43 @@ impl Substitution {
                 Expr::new(ExprKind::Match { scrutinee: self.value(scrutinee), arms, ty: self.ty(ty) })
             }
             ExprKind::Primitive { op, args } => Expr::new(ExprKind::Primitive { op: *op, args: self.values(args) }),
+            ExprKind::New(of) => Expr::new(ExprKind::New(self.nominal(of))),
+            ExprKind::Scope(region) => self.region(region).into(),
+            ExprKind::NewIn(allocation) => self.allocation(allocation).into(),
         })
     }
 
+    fn region(&self, Region { name, edge, body, ty, effect }: &Region) -> Region {
+        let (name, body) = match *name {
+            RegionName::Bound { ty, var } => {
+                let (inner, renamed) = self.under_types([ty]);
+                (RegionName::Bound { ty: renamed[0], var }, inner.under([var]).expr(body))
+            }
+            RegionName::Fresh(_) => (*name, self.expr(body)),
+        };
+        Region { name, edge: self.effect(edge), body, ty: self.ty(ty), effect: self.effect(effect) }
+    }
+
+    fn allocation(&self, Allocation { instance, scope, result, rest, handler, finally }: &Allocation) -> Allocation {
+        let (inner, renamed) = self.under_types([*result, *rest]);
+        Allocation {
+            instance: self.nominal(instance),
+            scope: self.value(scope),
+            result: renamed[0],
+            rest: renamed[1],
+            handler: inner.handler(handler).into(),
+            finally: finally.as_ref().map(|(var, finally)| (*var, inner.under([*var]).expr(finally))),
+        }
+    }
+
     pub fn handler(&self, handler: &Handler) -> Handler {
+        let parameter = |it: &Parameter| Parameter { var: it.var, ty: self.ty(&it.ty), value: self.value(&it.value) };
+        let inner = self.under(handler.parameter.as_ref().map(|parameter| parameter.var));
         Handler {
-            clauses: handler.clauses.iter().map(|clause| self.clause(clause)).collect::<Arc<[Clause]>>(),
+            parameter: handler.parameter.as_ref().map(parameter),
+            clauses: handler.clauses.iter().map(|clause| inner.clause(clause)).collect::<Arc<[Clause]>>(),
             var: handler.var,
-            finally: self.under([handler.var]).expr(&handler.finally),
+            finally: inner.under([handler.var]).expr(&handler.finally),
             ty: self.ty(&handler.ty),
             effect: handler.effect.as_ref().map(|effect| self.effect(effect)),
         }

@@ -2,6 +2,7 @@
 
 use super::hashing;
 use super::types::free_in_types;
+use super::{Allocation, Parameter, Region};
 use super::{Caught, DeclId, Effect, FreeVars, MethodKind, MethodSignature, MethodType, Nominal};
 use super::{Symbol, Type, TypeVar, Var};
 use crate::base::{Span, deep};
@@ -99,6 +100,10 @@ pub enum ExprKind {
         op: Primitive,
         args: Vec<Value>,
     },
+    /// `new N`.
+    New(Nominal),
+    Scope(Arc<Region>),
+    NewIn(Arc<Allocation>),
 }
 
 /// `v.m[T̄](v̄)`, with the arguments of hidden variables too.
@@ -115,12 +120,13 @@ pub struct Call {
 /// `c̄, ⟨x, e⟩`.
 #[derive(Clone, Debug)]
 pub struct Handler {
+    pub parameter: Option<Parameter>,
     pub clauses: Arc<[Clause]>,
     pub var: Var,
     pub finally: Expr,
     /// The type `U` of the whole `try`.
     pub ty: Type,
-    /// Its effect `F`: present exactly when a clause has the mode `Control`.
+    /// Its effect `F`: present exactly when a clause has the mode `Control`, or it is the handler of an instance.
     pub effect: Option<Effect>,
 }
 
@@ -306,6 +312,9 @@ impl Expr {
                 free
             }
             ExprKind::Primitive { args, .. } => args.iter().map(Value::free).collect(),
+            ExprKind::New(of) => free_in_types(&of.args),
+            ExprKind::Scope(region) => region.free(),
+            ExprKind::NewIn(allocation) => allocation.free(),
         };
         Expr(Arc::new(ExprNode { hash: hashing::of_expr(&kind), kind, free }))
     }
@@ -400,7 +409,17 @@ impl Handler {
         free.add(self.ty.free());
         self.effect.iter().for_each(|effect| free.add(&effect.free()));
         self.clauses.iter().for_each(|clause| free.add(&clause.free()));
+        if let Some(Parameter { var, ty, value }) = &self.parameter {
+            free = free.without([var.id]);
+            free.extend([ty.free(), value.free()]);
+        }
         free
+    }
+
+    /// Whether its final expression is `⟨x, return x⟩`.
+    pub fn passes_through(&self) -> bool {
+        matches!(self.finally.kind(), ExprKind::Return(value)
+            if matches!(value.kind(), ValueKind::Var(var) if *var == self.var))
     }
 }
 
@@ -415,7 +434,7 @@ impl Clause {
     pub fn free(&self) -> FreeVars {
         let bound = self.type_vars.iter().map(|var| var.id).chain(self.continuation().map(|k| k.id));
         let mut free = self.body.free().without(bound);
-        free.add(&free_in_types(&self.catches.receiver.args));
+        free.add(self.catches.receiver.free());
         free
     }
 }

@@ -92,11 +92,11 @@ pub struct Atom {
     pub minus: Vec<Caught>,
 }
 
-/// `N.m`: the calls that a clause catches, and that a subtraction takes away. A subtraction may also be of
-/// [an effect member](Caught::of_member).
+/// `N.m`: the calls that a clause catches, and that a subtraction takes away. In place of `N` there may be a variable,
+/// which stands for the nominal part of what replaces it. A subtraction may also be of [an effect member](Caught::member).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Caught {
-    pub receiver: Nominal,
+    pub receiver: Type,
     pub method: Symbol,
 }
 
@@ -203,6 +203,14 @@ impl Type {
     /// Identifies the node for as long as a clone of it lives.
     pub fn address(&self) -> usize {
         Arc::as_ptr(&self.0) as usize
+    }
+}
+
+/// The `N̄` of `N̄{s}`. A variable has none of its own.
+pub fn parents_of(ty: &Type) -> &[Nominal] {
+    match ty.kind() {
+        TypeKind::Object { parents, .. } => parents,
+        TypeKind::Var(_) | TypeKind::Omitted => &[],
     }
 }
 
@@ -340,7 +348,7 @@ impl Effect {
     fn parts(&self) -> impl Iterator<Item = &Type> {
         let atoms = if let Effect::Atoms(atoms) = self { &atoms[..] } else { &[] };
         atoms.iter().flat_map(|atom| {
-            let subtracted = atom.minus.iter().flat_map(|caught| &caught.receiver.args);
+            let subtracted = atom.minus.iter().map(|caught| &caught.receiver);
             [&atom.receiver].into_iter().chain(&atom.type_args).chain(subtracted)
         })
     }

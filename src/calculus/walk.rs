@@ -1,6 +1,6 @@
 //! Walks over a term that do not care what its parts mean.
 
-use super::{Expr, ExprKind, Method, Value, ValueKind};
+use super::{Expr, ExprKind, Handler, Method, Value, ValueKind};
 
 /// A value or an expression within a term.
 #[derive(Clone, Copy)]
@@ -33,15 +33,27 @@ impl<'a> Part<'a> {
                 ExprKind::Return(value) => visit(Part::Value(value)),
                 ExprKind::Do { first, rest, .. } => [first, rest].into_iter().map(Part::Expr).for_each(visit),
                 ExprKind::Try { body, handler } => {
-                    let clauses = handler.clauses.iter().map(|clause| &clause.body.expr);
-                    [body].into_iter().chain(clauses).chain([&handler.finally]).map(Part::Expr).for_each(visit);
+                    [Part::Expr(body)].into_iter().chain(handler.parts()).for_each(visit);
                 }
                 ExprKind::Match { scrutinee, arms, .. } => {
                     visit(Part::Value(scrutinee));
                     arms.iter().for_each(|arm| visit(Part::Expr(&arm.body)));
                 }
                 ExprKind::Primitive { args, .. } => args.iter().map(Part::Value).for_each(visit),
+                ExprKind::New(_) => {}
+                ExprKind::Scope(region) => visit(Part::Expr(&region.body)),
+                ExprKind::NewIn(new) => {
+                    let finally = new.finally.iter().map(|(_, finally)| Part::Expr(finally));
+                    [Part::Value(&new.scope)].into_iter().chain(new.handler.parts()).chain(finally).for_each(visit);
+                }
             },
         }
+    }
+}
+
+impl Handler {
+    fn parts(&self) -> impl Iterator<Item = Part<'_>> {
+        let bodies = self.clauses.iter().map(|clause| &clause.body.expr).chain([&self.finally]);
+        self.parameter.iter().map(|parameter| Part::Value(&parameter.value)).chain(bodies.map(Part::Expr))
     }
 }

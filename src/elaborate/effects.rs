@@ -227,8 +227,8 @@ struct Depths(FxHashMap<Type, usize>);
 impl Depths {
     fn of_effect(&mut self, effect: &Effect) -> usize {
         let types = atoms_of(effect).iter().flat_map(|atom| {
-            let receivers = parents_of(&atom.receiver).iter().chain(atom.minus.iter().map(|caught| &caught.receiver));
-            receivers.flat_map(|receiver| &receiver.args).chain(&atom.type_args)
+            let receivers = [&atom.receiver].into_iter().chain(atom.minus.iter().map(|caught| &caught.receiver));
+            receivers.flat_map(parents_of).flat_map(|receiver| &receiver.args).chain(&atom.type_args)
         });
         self.of_all(types)
     }
@@ -257,7 +257,7 @@ impl Depths {
     fn cut(&mut self, effect: Effect, limit: usize) -> Effect {
         let Effect::Atoms(mut atoms) = effect else { return Effect::Any };
         for atom in &mut atoms {
-            atom.minus.retain(|caught| self.of_all(&caught.receiver.args) <= limit);
+            atom.minus.retain(|caught| self.of_type(&caught.receiver) <= limit + 1);
             let mut parents = parents_of(&atom.receiver).to_vec();
             let args = parents.iter_mut().flat_map(|parent| &mut parent.args).chain(&mut atom.type_args);
             args.filter(|arg| self.of_type(arg) > limit).for_each(|arg| *arg = Type::omitted());

@@ -103,7 +103,7 @@ impl Lowering<'_> {
                 let (var, finally) = self.destructure(pattern, finally, ty);
                 let clauses = clauses.iter().map(|clause| self.clause(clause)).collect();
                 let effect = effect.as_ref().map(|effect| self.resolver.effect(effect));
-                Expr::handle(body, Handler { clauses, var, finally, ty: self.resolver.ty(ty), effect })
+                Expr::handle(body, Handler { parameter: None, clauses, var, finally, ty: self.resolver.ty(ty), effect })
             }
             _ => Expr::ret(self.value(term, before)),
         })

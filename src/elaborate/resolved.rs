@@ -128,7 +128,7 @@ impl<'a> Resolver<'a> {
         for atom in atoms {
             let type_args = self.types(&atom.type_args);
             let Some(id) = self.metas.as_effect(atom).filter(|_| self.knows_effects()) else {
-                let caught = |caught: &Caught| Caught { receiver: self.nominal(&caught.receiver), ..*caught };
+                let caught = |caught: &Caught| Caught::new(self.ty(&caught.receiver), caught.method);
                 let minus = atom.minus.iter().map(caught).collect();
                 resolved.push(Atom { receiver: self.ty(&atom.receiver), method: atom.method, type_args, minus });
                 continue;

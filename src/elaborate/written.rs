@@ -372,7 +372,7 @@ impl Context<'_> {
         };
         let caught = atoms.into_iter().map(|atom| {
             if is_effect_member(atom.method) && atom.minus.is_empty() {
-                return Ok(Caught::of_member(atom.receiver, atom.method));
+                return Ok(Caught::new(atom.receiver, atom.method));
             }
             let is_whole =
                 written.type_args.is_none() && atom.minus.is_empty() && atom.type_args.iter().all(Type::is_omitted);
@@ -382,7 +382,7 @@ impl Context<'_> {
             if !self.ask(|types| types.is_magic(&atom.receiver, atom.method)) {
                 return Err(TypeFault::NotMagic { receiver: atom.receiver.clone(), method: atom.method }.into());
             }
-            Ok(Caught { receiver: receiver.clone(), method: atom.method })
+            Ok(Caught::new(receiver.clone().into(), atom.method))
         });
         let caught: Result<Vec<_>, _> = caught.collect();
         caught.map_err(|error| self.report(written.span, error)).ok()

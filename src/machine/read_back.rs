@@ -186,7 +186,7 @@ impl Reader<'_> {
             Some(index) => self.machine.types.table.get(k.types[index]).clone(),
             None => Type::omitted(),
         });
-        let found = lookup_in(&code.program, std::slice::from_ref(&clause.catches.receiver), clause.catches.method);
+        let found = lookup_in(&code.program, parents_of(&clause.catches.receiver), clause.catches.method);
         let found = found.expect("a clause names a magic method");
         let result = found
             .substitution(&code.program)

@@ -59,6 +59,7 @@ impl Pure {
                 .and_then(|v| by(Rule::Primitive, Expr::ret(v))),
             ExprKind::Try { body, handler } => self.reduce_try(body, handler)?,
             ExprKind::Return(_) | ExprKind::Do { .. } => None,
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
         })
     }
 
@@ -119,7 +120,7 @@ impl Pure {
     /// `cmatch(v.m[T̄](v̄), c̄)` (Fig. 4): the first clause `N.m` with `v instof N`.
     fn cmatch<'h>(&self, call: &Call, clauses: &'h [Clause]) -> Result<Option<&'h Clause>, Halt> {
         for clause in clauses.iter().filter(|clause| clause.catches.method == call.method) {
-            match self.instance_of(&call.receiver, &clause.catches.receiver) {
+            match self.instance_of(&call.receiver, &parents_of(&clause.catches.receiver)[0]) {
                 Ok(true) => return Ok(Some(clause)),
                 Ok(false) => {}
                 Err(Limit::Stopped(stop)) => return Err(stop.into()),

@@ -58,6 +58,7 @@ impl TypeSystem<'_> {
             require(may_extend, || TypeError::Sealed(parent.decl))?;
         }
         self.check_parents(&phi, &decl.parents)?;
+        self.check_scoped_declaration(id)?;
         check_distinct(decl.methods.iter().map(|method| method.name))?;
         if let DeclKind::Case { fields, .. } = &decl.kind {
             fields.iter().try_for_each(|(_, ty)| self.check_type(&phi, ty))?;

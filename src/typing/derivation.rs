@@ -75,6 +75,16 @@ struct Open {
 }
 
 impl Claim {
+    pub(super) fn of_handler(
+        handled: &Type,
+        handler: &Handler,
+        filters: &[ClauseFilter],
+        finally: &Judgement,
+    ) -> Claim {
+        let (handled, handler) = (handled.clone(), handler.clone());
+        Claim::Handler { handled, handler, filters: filters.to_vec(), finally: finally.effect.clone() }
+    }
+
     fn free(&self) -> FreeVars {
         match self {
             Claim::Value(value, _) => value.free().clone(),

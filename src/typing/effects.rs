@@ -1,11 +1,11 @@
 //! `Φ ⊢ E ≤ E'`.
 
 use super::candidates::Candidates;
-use super::inheritance::parents_of;
+use super::parents_of;
 use super::simplification::{BoundWalk, Side, Visit};
 use super::system::{all, any};
 use super::{Limit, TypeEnv, TypeSystem, TypingRule};
-use crate::calculus::{Atom, Caught, Effect, Type};
+use crate::calculus::{Atom, Caught, Effect, Nominal, Type};
 
 impl TypeSystem<'_> {
     /// `Φ ⊢ E ≤ E'`: `E'` is `⊤`, or it covers each atom of `E`. Both are simplified first.
@@ -86,14 +86,12 @@ impl TypeSystem<'_> {
         if wider.member().or(caught.member()).is_some() {
             return Ok(wider == caught);
         }
-        let receiver = std::slice::from_ref(&caught.receiver);
-        Ok(wider.method == caught.method && self.inherits(phi, receiver, &wider.receiver)?)
+        Ok(wider.method == caught.method && self.catches_calls_on(phi, &wider.receiver, &caught.receiver)?)
     }
 
     /// Whether a clause for `N.m` catches every call that `T.m'[T̄]` stands for: `m = m'` and `Φ ⊢ T ≤ N`.
     pub fn surely_catches(&self, phi: &TypeEnv, caught: &Caught, atom: &Atom) -> Result<bool, Limit> {
-        Ok(caught.method == atom.method
-            && self.inherits(phi, parents_of(&phi.promote(&atom.receiver)), &caught.receiver)?)
+        Ok(caught.method == atom.method && self.catches_calls_on(phi, &caught.receiver, &atom.receiver)?)
     }
 
     /// The magic atom `\ S`, for an `S` that is not sure to catch it. It keeps the subtractions that a substitution may
@@ -108,14 +106,17 @@ impl TypeSystem<'_> {
             let is_open = !ours.free().is_empty() || !theirs.free().is_empty();
             Ok(theirs.is_omitted() || !ours.is_omitted() && (is_open || self.equivalent(phi, ours, theirs)?))
         };
+        let receiver = atom.receiver.clone();
+        let may_be_inherited = |theirs: &Nominal| match self.ancestor(parents_of(&receiver), theirs.decl) {
+            Some(ours) => all(ours.args.iter().zip(&theirs.args), may_become_equivalent),
+            None => Ok(false),
+        };
         for caught in minus {
             if let Some(member) = caught.member() {
                 if self.may_fall_under(phi, &atom, &member.into())? {
                     atom = atom.less(std::slice::from_ref(caught));
                 }
-            } else if caught.method == atom.method
-                && let Some(ours) = self.ancestor(parents_of(&atom.receiver), caught.receiver.decl)
-                && all(ours.args.iter().zip(&caught.receiver.args), may_become_equivalent)?
+            } else if caught.method == atom.method && all(parents_of(&phi.promote(&caught.receiver)), may_be_inherited)?
             {
                 self.by(TypingRule::SubtractLater);
                 atom = atom.less(std::slice::from_ref(caught));

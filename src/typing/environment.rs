@@ -114,7 +114,7 @@ pub fn rename_params(params: &[TypeParam], vars: &[TypeVar]) -> Vec<TypeParam> {
     let types: Vec<Type> = vars.iter().copied().map(Type::var).collect();
     let renaming = Substitution::of_params(params, &types);
     let renamed = |(param, &var): (&TypeParam, &TypeVar)| TypeParam {
-        var: TypeVar { exact: param.var.exact, ..var },
+        var: TypeVar { exact: param.var.exact, own: param.var.own, ..var },
         bound: renaming.ty(&param.bound),
     };
     params.iter().zip(vars).map(renamed).collect()

@@ -90,7 +90,7 @@ pub enum TypeError {
     },
     /// A clause or a subtraction names a method that is not magic.
     NotMagic {
-        receiver: Nominal,
+        receiver: Type,
         method: Symbol,
     },
     /// The effect of this method cannot be simplified without itself.
@@ -118,6 +118,21 @@ pub enum TypeError {
     },
     /// A handler with a control clause does not say what its effect is.
     MissingHandlerEffect,
+    /// `new … in` names a type that is not below `Instance`.
+    NoInstanceType(DeclId),
+    /// The handler of an instance has no clause for this magic method.
+    MissingClause(Symbol),
+    /// It has a clause for this method of another type.
+    ForeignClause(Symbol),
+    /// A type below `Instance` inherits a magic method from a parent that is not.
+    ForeignMagic {
+        parent: DeclId,
+        method: Symbol,
+    },
+    /// A clause of a `try` is for this method of a scope, or of an instance in one.
+    Uncatchable(Symbol),
+    /// `Scope.use` is called.
+    UseIsCalled,
 }
 
 /// Why one declaration does not override another. Indices count from 0.
@@ -129,6 +144,8 @@ pub enum Misfit {
     Bound(usize),
     /// The new type parameter is exact, and the old one is not.
     Exactness(usize),
+    /// The new method needs the own type of an argument, and the old one does not.
+    OwnType(usize),
     Param(usize),
     Result,
     /// A magic method is declared again with other parameter or result types.

@@ -1,6 +1,5 @@
 //! Filters: what a handler's clauses do to an effect. Fig. 11 as printed, and its repair.
 
-use super::inheritance::parents_of;
 use super::simplification::{BoundWalk, Union, Visit};
 use super::system::{all, any};
 use super::{Limit, TypeEnv, TypeSystem, TypingRule};
@@ -120,6 +119,12 @@ impl TypeSystem<'_> {
             return Ok(Effect::Any);
         };
         let mut filter = Filter { types: self, phi, clauses, walk: BoundWalk::new(), result: Union::default() };
+        // The calls on an instance of a scope are all one atom, which stays. So its own clauses count in any case.
+        for clause in clauses.iter().filter(|clause| clause.catches.receiver.is_fresh()) {
+            if self.scope_of_method(phi, &clause.catches.receiver, clause.catches.method).is_some() {
+                filter.add_clause(clause, &[])?;
+            }
+        }
         for atom in atoms {
             match self.rules {
                 Rules::Repaired => filter.repaired(atom)?,
@@ -134,7 +139,11 @@ impl TypeSystem<'_> {
         if caught.method != atom.method {
             return Ok(false);
         }
-        let (ours, theirs) = (parents_of(&atom.receiver), std::slice::from_ref(&caught.receiver));
+        let named = phi.promote(&caught.receiver);
+        let (ours, theirs) = (parents_of(&atom.receiver), parents_of(&named));
+        if ours.iter().any(|parent| parent.decl == self.program().prelude.scope) {
+            return Ok(false);
+        }
         let shape = |nominals: &[Nominal]| {
             let ty = &self.declared(*self.providers(nominals, atom.method).first()?).ty;
             Some((ty.type_params.len(), ty.params.len()))
@@ -143,7 +152,7 @@ impl TypeSystem<'_> {
             nominals.iter().map(|n| n.decl).find(|id| matches!(self.program()[*id].kind, DeclKind::Cell { .. }))
         };
         let two_cells = cell(ours).zip(cell(theirs)).is_some_and(|(ours, theirs)| ours != theirs);
-        Ok(shape(ours) == shape(theirs) && !two_cells && !self.instances_differ(phi, ours, &caught.receiver)?)
+        Ok(shape(ours) == shape(theirs) && !two_cells && !any(theirs, |it| self.instances_differ(phi, ours, it))?)
     }
 
     /// Whether the two inherit one declaration at type arguments that no substitution can make equivalent.

@@ -116,16 +116,16 @@ impl TypeSystem<'_> {
     pub fn check_effect(&self, phi: &TypeEnv, effect: &Effect) -> Checked {
         let Effect::Atoms(atoms) = effect else { return Ok(()) };
         for atom in atoms {
-            let nominals = super::parents_of(&atom.receiver).iter();
+            let nominals = parents_of(&atom.receiver).iter();
             if nominals.clone().flat_map(|nominal| &nominal.args).any(Type::is_omitted) {
                 nominals.clone().try_for_each(|nominal| self.check_nominal_in_atom(phi, nominal))?;
             } else {
-                self.check_receiver(phi, atom)?;
+                self.check_receiver(phi, &atom.receiver, atom.method)?;
             }
             self.check_given_types(phi, &atom.type_args)?;
             atom.minus.iter().try_for_each(|caught| match caught.member() {
                 Some(member) => self.check_effect(phi, &member.into()),
-                None => self.check_nominal_in_atom(phi, &caught.receiver),
+                None => self.check_caught(phi, caught),
             })?;
             self.check_atom(phi, atom)?;
         }
@@ -134,11 +134,11 @@ impl TypeSystem<'_> {
 
     /// The nominal part of an object's type lacks the methods that settle its parents' conflicts. So only a conflict on
     /// the atom's own method stands against it.
-    fn check_receiver(&self, phi: &TypeEnv, Atom { receiver, method, .. }: &Atom) -> Checked {
+    pub(super) fn check_receiver(&self, phi: &TypeEnv, receiver: &Type, method: Symbol) -> Checked {
         match receiver.kind() {
             TypeKind::Object { parents, methods } if parents.len() > 1 && methods.is_empty() => {
                 parents.iter().try_for_each(|parent| self.check_nominal(phi, parent))?;
-                self.check_agreement_on(phi, receiver, *method)
+                self.check_agreement_on(phi, receiver, method)
             }
             _ => self.check_type(phi, receiver),
         }
@@ -146,8 +146,16 @@ impl TypeSystem<'_> {
 
     /// The parents of `ty` agree on their type arguments and on `method`. One level.
     pub fn check_agreement_on(&self, phi: &TypeEnv, ty: &Type, method: Symbol) -> Checked {
-        self.check_parents(phi, super::parents_of(ty))?;
+        self.check_parents(phi, parents_of(ty))?;
         self.inherited_entry_error(phi, ty, method)?.map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    /// What a subtraction names is a variable, or nominal types that may leave out their arguments.
+    fn check_caught(&self, phi: &TypeEnv, Caught { receiver, .. }: &Caught) -> Checked {
+        match receiver.kind() {
+            TypeKind::Object { parents, .. } => parents.iter().try_for_each(|it| self.check_nominal_in_atom(phi, it)),
+            _ => self.check_type(phi, receiver),
+        }
     }
 
     fn check_nominal_in_atom(&self, phi: &TypeEnv, nominal: &Nominal) -> Checked {
@@ -173,7 +181,10 @@ impl TypeSystem<'_> {
             }
         }
         self.check_bounds(phi, &member.ty.type_params, &atom.type_args)?;
-        atom.minus.iter().filter(|caught| caught.member().is_none()).try_for_each(|caught| self.check_magic(caught))
+        atom.minus
+            .iter()
+            .filter(|caught| caught.member().is_none())
+            .try_for_each(|caught| self.check_magic(phi, caught))
     }
 
     /// `NoAbs(s')`, for the full signature `s'` of `N̄{s}`.
@@ -183,11 +194,11 @@ impl TypeSystem<'_> {
     }
 
     /// `m` is magic in `N`.
-    pub fn check_magic(&self, Caught { receiver, method }: &Caught) -> Checked {
-        match self.providers(std::slice::from_ref(receiver), *method).first() {
+    pub fn check_magic(&self, phi: &TypeEnv, Caught { receiver, method }: &Caught) -> Checked {
+        match self.providers(parents_of(&phi.promote(receiver)), *method).first() {
             Some(declared) if declared.kind == MethodKind::Mgc => Ok(()),
             Some(_) => Err(TypeError::NotMagic { receiver: receiver.clone(), method: *method }.into()),
-            None => Err(TypeError::NoMethod { receiver: receiver.clone().into(), method: *method }.into()),
+            None => Err(TypeError::NoMethod { receiver: receiver.clone(), method: *method }.into()),
         }
     }
 }

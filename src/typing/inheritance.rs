@@ -2,7 +2,7 @@
 
 use super::TypeSystem;
 use crate::base::deep;
-use crate::calculus::{DeclId, MethodKind, Nominal, Substitution, Symbol, Type, TypeKind};
+use crate::calculus::{DeclId, MethodKind, Nominal, Substitution, Symbol, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
@@ -170,13 +170,5 @@ impl TypeSystem<'_> {
             }
         }
         shared
-    }
-}
-
-/// The `N̄` of `N̄{s}`. A variable has none of its own.
-pub fn parents_of(ty: &Type) -> &[Nominal] {
-    match ty.kind() {
-        TypeKind::Object { parents, .. } => parents,
-        TypeKind::Var(_) | TypeKind::Omitted => &[],
     }
 }

@@ -15,10 +15,13 @@ impl Meaning {
     /// The interpretation of the magic method `name` that `decl` declares, if it has one.
     pub fn of(program: &Program, decl: DeclId, name: Symbol) -> Option<Meaning> {
         let operation = Operation::named(&name)?;
+        let types = TypeSystem::new(program, Rules::Repaired);
+        if types.is_scoped(decl) {
+            return None;
+        }
         if operation == Operation::Raise || decl == operation.home(&program.prelude) {
             return Some(Meaning { operation, origin: decl });
         }
-        let types = TypeSystem::new(program, Rules::Repaired);
         let mut lineage: Vec<DeclId> = types.ancestors(&[program.own_type(decl)]).iter().map(|n| n.decl).collect();
         lineage.sort_by_key(|ancestor| program[*ancestor].in_prelude);
         lineage.into_iter().rev().map(|origin| Meaning { operation, origin }).find(|meaning| meaning.fits(&types, name))

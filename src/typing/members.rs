@@ -4,9 +4,8 @@
 //! is below, and a filter takes it as any variable atom. Only what sets it apart from a method's atom is here.
 
 use super::error::require;
-use super::inheritance::parents_of;
 use super::simplification::{BoundWalk, Side, Union, Visit};
-use super::system::{all, any};
+use super::system::any;
 use super::{Checked, Limit, MAX_ATOMS, TypeEnv, TypeError, TypeSystem, TypingRule};
 use crate::calculus::*;
 use rustc_hash::FxHashSet;
@@ -59,7 +58,7 @@ impl TypeSystem<'_> {
         }
         for caught in &mut atom.minus {
             if let Some(Atom { receiver, method, .. }) = caught.member() {
-                *caught = Caught::of_member(self.holder_of(phi, &receiver, method), method);
+                *caught = Caught::new(self.holder_of(phi, &receiver, method), method);
             }
         }
         atom
@@ -131,9 +130,9 @@ impl TypeSystem<'_> {
             Some(member) => member,
             None if atom.minus.iter().all(|ours| ours.member().is_none()) => return Ok(false),
             None => {
-                let declared = self.providers(std::slice::from_ref(&caught.receiver), caught.method);
+                let declared = self.providers(parents_of(&phi.promote(&caught.receiver)), caught.method);
                 let count = declared.first().map_or(0, |declared| self.declared(*declared).ty.type_params.len());
-                Atom::new(caught.receiver.clone().into(), caught.method, vec![Type::omitted(); count])
+                Atom::new(caught.receiver.clone(), caught.method, vec![Type::omitted(); count])
             }
         };
         Ok(!self.may_fall_under(phi, wider, &subtracted.less(&atom.minus).into())?)
@@ -150,11 +149,9 @@ impl TypeSystem<'_> {
         let Effect::Atoms(atoms) = self.with_lower_bounds(phi, members)? else { return Ok(Vec::new()) };
         let whole =
             atoms.into_iter().filter(|atom| atom.minus.is_empty() && atom.type_args.iter().all(Type::is_omitted));
-        let caught = |Atom { receiver, method, .. }| match is_effect_member(method) {
-            true => Some(Caught::of_member(receiver, method)),
-            false => Some(Caught { receiver: receiver.as_nominal()?.clone(), method }),
-        };
-        Ok(whole.filter_map(caught).collect())
+        let can_subtract =
+            |atom: &Atom| is_effect_member(atom.method) || self.is_magic(&phi.promote(&atom.receiver), atom.method);
+        Ok(whole.filter(can_subtract).map(|atom| Caught::new(atom.receiver, atom.method)).collect())
     }
 
     /// Whether, under some substitution, `effect` may cover a part of `atom`.
@@ -195,9 +192,7 @@ impl TypeSystem<'_> {
         if plain(atom).free().is_empty() && plain(magic).free().is_empty() {
             return self.subeffect(phi, &plain(atom), &plain(magic));
         }
-        all(parents_of(&magic.receiver), |parent| {
-            let (caught, atom) = (Caught { receiver: parent.clone(), method: magic.method }, atom.clone());
-            Ok(!self.less_undecided(phi, Atom { minus: Vec::new(), ..atom }, [&caught])?.minus.is_empty())
-        })
+        let caught = Caught::new(magic.receiver.clone(), magic.method);
+        Ok(!self.less_undecided(phi, Atom { minus: Vec::new(), ..atom.clone() }, [&caught])?.minus.is_empty())
     }
 }

@@ -12,6 +12,8 @@
 //! | well-formed types and effects | `check_type`, `check_effect` | `formation.rs` |
 //! | `⊢ v : T`, `⊢ e : T ! E` | `check_value`, `check_entry` | `terms.rs` |
 //! | effect members; own types and `this` | | `members.rs`, `own_types.rs` |
+//! | `new N`, clauses on variables | | `instances.rs` |
+//! | `scope`, `new … in` | | `scopes.rs` |
 //! | `⊢ P ⋄` | `check_program` | `declarations.rs` |
 
 mod candidates;
@@ -23,6 +25,7 @@ mod error;
 mod filters;
 mod formation;
 mod inheritance;
+mod instances;
 mod meaning;
 mod members;
 mod own_types;
@@ -30,6 +33,7 @@ mod patterns;
 mod primitives;
 mod reification;
 mod rule;
+mod scopes;
 mod signatures;
 mod simplification;
 mod subtyping;
@@ -38,12 +42,13 @@ mod terms;
 mod widening;
 mod wording;
 
+pub use crate::calculus::parents_of;
 pub use declarations::IllTyped;
 pub use environment::{TypeEnv, rename_params};
 pub use error::{Checked, Limit, MAX_ATOMS, MAX_DEPTH, Misfit, TypeError};
 pub use filters::{ClauseFilter, Rules};
 pub use formation::check_no_bound_cycle;
-pub use inheritance::{Lineages, parents_of};
+pub use inheritance::Lineages;
 pub use meaning::Meaning;
 pub use rule::TypingRule;
 pub use signatures::Member;

@@ -4,7 +4,6 @@
 //! parameters too. Reduction puts the type of the value for `X`.
 
 use super::error::require;
-use super::inheritance::parents_of;
 use super::simplification::on_bound;
 use super::{Checked, TypeEnv, TypeError, TypeSystem};
 use crate::calculus::*;

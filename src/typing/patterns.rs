@@ -2,7 +2,7 @@
 //! Maranget's algorithm ("Warnings for pattern matching", 2007).
 
 use super::error::require;
-use super::inheritance::parents_of;
+use super::parents_of;
 use super::terms::same_count;
 use super::{Checked, Limit, TypeEnv, TypeError, TypeSystem};
 use crate::base::deep;

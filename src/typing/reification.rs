@@ -1,6 +1,5 @@
 //! The types and the effects of `distribution`, `stationary` and `memo` in the core.
 
-use super::inheritance::parents_of;
 use super::terms::same_count;
 use super::{Checked, TypeEnv, TypeError, TypeSystem};
 use crate::calculus::*;
@@ -40,8 +39,7 @@ impl TypeSystem<'_> {
     /// The effect of `op` on well-typed arguments of the types `args`. It is not simplified.
     pub fn primitive_effect(&self, op: Primitive, args: &[Type]) -> Effect {
         let (Primitive::Reify(_), [function, ..]) = (op, args) else { return Effect::PURE };
-        let random = self.program().own_type(self.program().prelude.random);
-        let draws = self.atoms_of(random.decl).map(|atom| Caught { receiver: random.clone(), method: atom.method });
+        let draws = self.atoms_of(self.program().prelude.random).map(|atom| Caught::new(atom.receiver, atom.method));
         Atom::new(function.clone(), "apply".into(), Vec::new()).less(&Vec::from_iter(draws)).into()
     }
 

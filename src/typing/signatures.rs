@@ -1,6 +1,6 @@
 //! `Φ ⊢ T ⇝ s`: the signature of a type, with overriding and conflicts.
 
-use super::inheritance::{Declared, Providers, merge_providers, parents_of};
+use super::inheritance::{Declared, Providers, merge_providers};
 use super::system::all;
 use super::{Limit, Misfit, TypeEnv, TypeError, TypeSystem, TypingRule};
 use crate::calculus::MethodKind::{Abs, Def, Mgc};
@@ -126,6 +126,8 @@ impl TypeSystem<'_> {
     /// Why `k MT` does not override `k' MT'`, or `None` if it does. Both are for a receiver of the type `at_hand`.
     pub fn misfit(&self, phi: &TypeEnv, at_hand: &Type, new: &Member, old: &Member) -> Result<Option<Misfit>, Limit> {
         let rule = match (new.kind, old.kind) {
+            // Or `use` could be called, under a structural type.
+            (Mgc, _) if new.owner == Some(self.program().prelude.scope) => return Ok(Some(Misfit::Kind)),
             (Abs | Def, Abs) => TypingRule::OverrideAbs,
             (Def, Def) => TypingRule::OverrideDef,
             (Mgc, Abs) => TypingRule::MgcImplementsAbs,
@@ -173,6 +175,9 @@ impl TypeSystem<'_> {
         for (index, (new, old)) in type_params.iter_mut().zip(&old.type_params).enumerate() {
             if new.var.exact != old.var.exact && (new.var.exact || invariant) {
                 return Ok(Some(Misfit::Exactness(index)));
+            }
+            if new.var.own && !old.var.own {
+                return Ok(Some(Misfit::OwnType(index)));
             }
             new.var.exact = old.var.exact;
         }

@@ -1,6 +1,5 @@
 //! `Φ ⊢ E ⇓ E'` (Fig. 10), with subtraction.
 
-use super::inheritance::parents_of;
 use super::system::any;
 use super::widening::Unknowns;
 use super::{Limit, MAX_ATOMS, TypeEnv, TypeSystem, TypingRule};
@@ -110,7 +109,7 @@ impl Simplifier<'_, '_> {
 
     pub fn atom(&mut self, atom: Atom) -> Result<(), Limit> {
         let types = self.types;
-        let mut atom = types.on_holders(self.phi, atom);
+        let mut atom = types.on_scope(self.phi, types.on_holders(self.phi, atom));
         let is_variable = atom.receiver.as_var().is_some();
         if !is_variable && !types.is_magic(&atom.receiver, atom.method) {
             return self.unfold(atom);

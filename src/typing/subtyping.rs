@@ -1,6 +1,6 @@
 //! `Φ ⊢ T ≤ T'`, equivalence, and `instof`.
 
-use super::inheritance::parents_of;
+use super::parents_of;
 use super::system::all;
 use super::{Limit, TypeEnv, TypeSystem, TypingRule};
 use crate::base::deep;

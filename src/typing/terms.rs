@@ -73,7 +73,11 @@ impl<'p> TypeSystem<'p> {
 
 impl Checker<'_, '_> {
     /// Derives a premise under `Γ, x̄ : T̄`.
-    fn assuming<T>(&mut self, vars: impl IntoIterator<Item = (Var, Type)>, premise: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn assuming<T>(
+        &mut self,
+        vars: impl IntoIterator<Item = (Var, Type)>,
+        premise: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let hidden: smallvec::SmallVec<[_; 4]> =
             vars.into_iter().map(|(var, ty)| (var, self.gamma.insert(var, ty))).collect();
         let conclusion = premise(self);
@@ -87,7 +91,7 @@ impl Checker<'_, '_> {
     }
 
     /// `Φ; Γ ⊢ v : T`.
-    fn value(&mut self, phi: &TypeEnv, value: &Value) -> Checked<Type> {
+    pub(super) fn value(&mut self, phi: &TypeEnv, value: &Value) -> Checked<Type> {
         self.step(phi, |this| this.value_once(phi, value), |ty| Claim::Value(value.clone(), ty.clone()))
     }
 
@@ -134,6 +138,7 @@ impl Checker<'_, '_> {
             };
             require(is_allowed, || TypeError::Sealed(parent.decl))?;
         }
+        self.types.check_unscoped(parents)?;
         self.methods(phi, &ty, methods)?;
         Ok(ty)
     }
@@ -220,7 +225,7 @@ impl Checker<'_, '_> {
     }
 
     /// `Φ; Γ ⊢ e : T ! E`.
-    fn expr(&mut self, phi: &TypeEnv, expr: &Expr) -> Checked<Judgement> {
+    pub(super) fn expr(&mut self, phi: &TypeEnv, expr: &Expr) -> Checked<Judgement> {
         self.step(phi, |this| this.expr_once(phi, expr), |found| Claim::Expr(expr.clone(), found.clone()))
     }
 
@@ -257,6 +262,9 @@ impl Checker<'_, '_> {
                 let effect = self.types.simplify(phi, &self.types.primitive_effect(*op, &args))?;
                 (TypingRule::Primitive, Judgement { ty, effect })
             }
+            ExprKind::New(of) => (TypingRule::New, self.instance(phi, of)?),
+            ExprKind::Scope(region) => (TypingRule::Scope, self.region(phi, region)?),
+            ExprKind::NewIn(allocation) => (TypingRule::NewIn, self.allocation(phi, allocation)?),
         };
         self.by(rule);
         Ok(judgement)
@@ -271,8 +279,11 @@ impl Checker<'_, '_> {
     fn call(&mut self, phi: &TypeEnv, call: &Call) -> Checked<Judgement> {
         let receiver = self.value(phi, &call.receiver)?;
         let member = self.types.mtype(phi, &receiver, call.method)?;
-        let Member { kind, ty: method, .. } =
+        let Member { kind, ty: method, owner } =
             member.ok_or_else(|| TypeError::NoMethod { receiver: receiver.clone(), method: call.method })?;
+        require(kind != MethodKind::Mgc || owner != Some(self.types.program().prelude.scope), || {
+            TypeError::UseIsCalled
+        })?;
         let method = self.types.with_receiver(call, &receiver, method)?;
         self.types
             .given(|| Condition::MethodType(receiver, MethodSignature { name: call.method, kind, ty: method.clone() }));
@@ -306,13 +317,10 @@ impl Checker<'_, '_> {
     fn handled(&mut self, phi: &TypeEnv, body: &Expr, handler: &Handler) -> Checked<Judgement> {
         self.types.check_type(phi, &handler.ty)?;
         handler.effect.iter().try_for_each(|carried| self.types.check_effect(phi, carried))?;
+        handler.clauses.iter().try_for_each(|clause| self.types.check_catchable(phi, &clause.catches))?;
         let body = self.expr(phi, body)?;
-        let claim = |(filters, finally): &(Rc<[ClauseFilter]>, Judgement)| Claim::Handler {
-            handled: body.ty.clone(),
-            handler: handler.clone(),
-            filters: filters.to_vec(),
-            finally: finally.effect.clone(),
-        };
+        let claim =
+            |(filters, last): &(Rc<[ClauseFilter]>, Judgement)| Claim::of_handler(&body.ty, handler, filters, last);
         let (filters, finally) = self.step(phi, |this| this.handler(phi, &body.ty, handler), claim)?;
         let mut effect = self.types.filter(phi, &filters, &body.effect)?.union(finally.effect);
         self.types.given(|| Condition::Filters(body.effect, effect.clone()));
@@ -323,12 +331,24 @@ impl Checker<'_, '_> {
         Ok(Judgement { ty: handler.ty.clone(), effect })
     }
 
-    /// `Φ; Γ; T ⊢ h : U ! C̄, E'`, with the judgement on the final expression.
-    fn handler(&mut self, phi: &TypeEnv, ty: &Type, handler: &Handler) -> Checked<(Rc<[ClauseFilter]>, Judgement)> {
+    /// `Φ; Γ; T ⊢ h : U ! C̄, E'`, with the judgement on the final expression. A parameter `(s : P = v)` needs `v : P`, is in
+    /// scope in all of `h`, and is the second parameter of a continuation.
+    pub(super) fn handler(
+        &mut self,
+        phi: &TypeEnv,
+        ty: &Type,
+        handler: &Handler,
+    ) -> Checked<(Rc<[ClauseFilter]>, Judgement)> {
         self.types.conclude_by("t-handler");
-        let finally = self.assuming([(handler.var, ty.clone())], |this| this.expr(phi, &handler.finally))?;
-        self.types.require_subtype(phi, &finally.ty, &handler.ty)?;
-        Ok((self.clauses(phi, handler)?, finally))
+        if let Some(Parameter { ty, value, .. }) = &handler.parameter {
+            self.types.check_type(phi, ty)?;
+            self.arguments(phi, std::slice::from_ref(value), std::slice::from_ref(ty))?;
+        }
+        self.assuming(handler.parameter.iter().map(|it| (it.var, it.ty.clone())), |this| {
+            let finally = this.assuming([(handler.var, ty.clone())], |this| this.expr(phi, &handler.finally))?;
+            this.types.require_subtype(phi, &finally.ty, &handler.ty)?;
+            Ok((this.clauses(phi, handler)?, finally))
+        })
     }
 
     /// `Φ; Γ; U ⊢ c̄ ⇒ C̄`.
@@ -360,9 +380,9 @@ impl Checker<'_, '_> {
     /// ```
     fn clause(&mut self, phi: &TypeEnv, handler: &Handler, clause: &Clause) -> Checked<ClauseFilter> {
         let Caught { receiver, method } = &clause.catches;
-        let receiver = Type::from(receiver.clone());
-        self.types.check_type(phi, &receiver)?;
-        self.types.check_magic(&clause.catches)?;
+        self.types.check_receiver(phi, receiver, *method)?;
+        self.types.check_magic(phi, &clause.catches)?;
+        let receiver = self.types.receiver_in_clause(phi, &clause.catches);
         let magic = self.types.mtype(phi, &receiver, *method)?;
         let magic = magic.ok_or_else(|| TypeError::NoMethod { receiver: receiver.clone(), method: *method })?.ty;
         let entry = || MethodSignature { name: *method, kind: MethodKind::Mgc, ty: magic.clone() };
@@ -380,7 +400,8 @@ impl Checker<'_, '_> {
             Mode::Stop => (TypingRule::Stop, None, &handler.ty),
             Mode::Control(k) => {
                 let carried = handler.effect.clone().ok_or(TypeError::MissingHandlerEffect)?;
-                let ty = Type::function(MethodKind::Def, vec![result.clone()], handler.ty.clone(), carried);
+                let params = [&result].into_iter().chain(handler.parameter.iter().map(|it| &it.ty)).cloned().collect();
+                let ty = Type::function(MethodKind::Def, params, handler.ty.clone(), carried);
                 (TypingRule::Control, Some((k, ty)), &handler.ty)
             }
         };

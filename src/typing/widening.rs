@@ -1,6 +1,5 @@
 //! Left-out type arguments: variables stand in for them, and widening takes those out of an effect again.
 
-use super::inheritance::parents_of;
 use super::own_types::{on_outer_variable, passes_own_type};
 use super::simplification::{BoundWalk, Side, Simplifier, Union, Visit};
 use super::system::all;
@@ -158,7 +157,7 @@ fn leave_out(unknown: &[TypeVar], atom: &Atom) -> Atom {
     } else {
         atom.receiver.clone()
     };
-    let minus = atom.minus.iter().filter(|caught| !caught.receiver.args.iter().any(mentions)).cloned().collect();
+    let minus = atom.minus.iter().filter(|caught| !mentions(&caught.receiver)).cloned().collect();
     Atom { receiver, method: atom.method, type_args: known(&atom.type_args), minus }
 }
 

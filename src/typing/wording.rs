@@ -68,7 +68,7 @@ impl TypeError {
             }
             Abstract { method } => format!("`{method}` is left abstract"),
             NoMethod { receiver, method } => format!("`{}` has no method `{method}`", print.ty(receiver)),
-            NotMagic { receiver, method } => format!("`{}.{method}` is not magic", print.nominal(receiver)),
+            NotMagic { receiver, method } => format!("`{}.{method}` is not magic", print.ty(receiver)),
             EffectCycle { decl, method } => format!("the effect of `{}.{method}` needs itself", print.name(*decl)),
             Mismatch { found, expected } => format!("`{}` is not below `{}`", print.ty(found), print.ty(expected)),
             EffectExceeds { excess, allowed } => {
@@ -78,6 +78,14 @@ impl TypeError {
             PatternMismatch { scrutinee } => format!("a pattern is not one for `{}`", print.ty(scrutinee)),
             Uncovered { scrutinee } => format!("a `match` does not cover `{}`", print.ty(scrutinee)),
             MissingHandlerEffect => "a handler with a control clause carries no effect".into(),
+            NoInstanceType(decl) => format!("`{}` is not below `Instance`", print.name(*decl)),
+            MissingClause(method) => format!("the handler of an instance has no clause for `{method}`"),
+            ForeignClause(method) => format!("the handler of an instance has a clause for another type's `{method}`"),
+            ForeignMagic { parent, method } => {
+                format!("an instance type inherits the magic method `{}.{method}`", print.name(*parent))
+            }
+            Uncatchable(method) => format!("a `try` has a clause for `{method}`, which belongs to a scope"),
+            UseIsCalled => "`Scope.use` is called".into(),
         }
     }
 }
@@ -90,6 +98,7 @@ impl Misfit {
             Misfit::ParamCount => "their numbers of parameters differ".into(),
             Misfit::Bound(index) => format!("type parameter {} has another bound", index + 1),
             Misfit::Exactness(index) => format!("type parameter {} asks for defined effect members", index + 1),
+            Misfit::OwnType(index) => format!("type parameter {} asks for the own type of an argument", index + 1),
             Misfit::Param(index) => format!("parameter {} accepts less", index + 1),
             Misfit::Result => "its result is not below the other's".into(),
             Misfit::MagicSignature => "a magic method keeps its parameter and result types".into(),

@@ -119,8 +119,12 @@ impl Words<'_> {
     }
 
     fn filter(&self, ClauseFilter { catches, type_params, effect }: &ClauseFilter) -> String {
-        let (receiver, params) = (self.print.nominal(&catches.receiver), self.print.type_params(type_params));
-        format!("{receiver}.{}: {params}<{}>", catches.method, self.print.effect(effect))
+        format!(
+            "{}: {}<{}>",
+            self.print.caught(catches),
+            self.print.type_params(type_params),
+            self.print.effect(effect)
+        )
     }
 
     /// `None` for one that relates a thing to itself.

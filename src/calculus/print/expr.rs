@@ -51,6 +51,12 @@ impl<'a> Writer<'a> {
             }
             ExprKind::Match { scrutinee, arms, .. } => self.matching(scrutinee, arms),
             ExprKind::Primitive { op, args } => self.primitive(*op, args),
+            ExprKind::New(of) => {
+                self.text("new ");
+                self.nominal(of);
+            }
+            ExprKind::Scope(region) => self.region(region, focus),
+            ExprKind::NewIn(allocation) => self.allocation(allocation),
         });
     }
 
@@ -187,6 +193,7 @@ fn result_type(mut expr: &Expr) -> Option<&Type> {
             ExprKind::Do { rest, .. } => expr = rest,
             ExprKind::Try { handler, .. } => return Some(&handler.ty),
             ExprKind::Match { ty, .. } => return Some(ty),
+            ExprKind::Scope(region) => return Some(&region.ty),
             _ => return None,
         }
     }

@@ -6,18 +6,21 @@ use crate::calculus::*;
 use std::mem::take;
 
 impl Writer<'_> {
-    /// The paper's form, unless a control clause, which that lacks, has to be written out.
+    /// The paper's form, unless a clause that it lacks has to be written out.
     pub(super) fn handler(&mut self, handler: &Handler) {
-        let passes_through = matches!(handler.finally.kind(), ExprKind::Return(value)
-            if matches!(value.kind(), ValueKind::Var(var) if *var == handler.var));
-        let has_final = !passes_through || handler.clauses.is_empty();
+        let parameter = self.parameter(handler);
+        self.under_parameter(parameter, |this| this.clauses_and_final(handler));
+    }
+
+    fn clauses_and_final(&mut self, handler: &Handler) {
+        let has_final = !handler.passes_through() || handler.clauses.is_empty();
         if let Some(name) = self.name_of(&handler.clauses) {
             self.text(&name);
-        } else if has_control(&handler.clauses) {
+        } else if is_everyday(&handler.clauses) {
             return self.spaced_braces(|this| {
                 this.clauses(&handler.clauses);
                 if has_final {
-                    this.everyday_final(handler);
+                    this.everyday_final("return", handler.var, &handler.finally);
                 }
             });
         } else {
@@ -41,14 +44,12 @@ impl Writer<'_> {
     }
 
     pub(super) fn clauses(&mut self, clauses: &[Clause]) {
-        self.separated(clauses, ", ", if has_control(clauses) { Self::everyday_clause } else { Self::paper_clause });
+        self.separated(clauses, ", ", if is_everyday(clauses) { Self::everyday_clause } else { Self::paper_clause });
     }
 
     /// `N.m: [X] <x y, e>s`.
     fn paper_clause(&mut self, clause: &Clause) {
-        self.nominal(&clause.catches.receiver);
-        self.text(".");
-        self.text(&clause.catches.method);
+        self.caught(&clause.catches);
         self.text(": ");
         self.under(clause.type_vars.iter().copied().map(Binder::Type), clause.body.expr.free(), |this| {
             if !clause.type_vars.is_empty() {
@@ -62,7 +63,27 @@ impl Writer<'_> {
 
     /// `control (x: N).m[X](y) as k => e`.
     fn everyday_clause(&mut self, clause: &Clause) {
-        let Clause { catches, type_vars, body, mode } = clause;
+        self.clause_with_head(clause, |this, Clause { catches, body, .. }| {
+            if !body.expr.free().contains(body.this.id) {
+                return this.caught(catches);
+            }
+            this.enclosed("()", |this| {
+                this.var(body.this);
+                this.text(": ");
+                this.ty(&catches.receiver);
+            });
+            this.text(".");
+            this.text(&catches.method);
+        });
+    }
+
+    /// `control m[X](y) as k => e`.
+    pub(super) fn clause_without_receiver(&mut self, clause: &Clause) {
+        self.clause_with_head(clause, |this, clause| this.text(&clause.catches.method));
+    }
+
+    fn clause_with_head(&mut self, clause: &Clause, head: fn(&mut Self, &Clause)) {
+        let Clause { type_vars, body, mode, .. } = clause;
         self.text(match mode {
             Mode::Continue => "continue ",
             Mode::Stop => "stop ",
@@ -72,16 +93,7 @@ impl Writer<'_> {
         let mut used = body.expr.free().clone();
         used.add(&clause.free());
         self.under(type_vars.iter().copied().map(Binder::Type).chain(vars), &used, |this| {
-            let names_receiver = used.contains(body.this.id);
-            this.parenthesised_if(names_receiver, |this| {
-                if names_receiver {
-                    this.var(body.this);
-                    this.text(": ");
-                }
-                this.nominal(&catches.receiver);
-            });
-            this.text(".");
-            this.text(&catches.method);
+            head(this, clause);
             if !type_vars.is_empty() {
                 this.list("[]", type_vars.iter().copied(), Self::type_var);
             }
@@ -95,16 +107,16 @@ impl Writer<'_> {
         });
     }
 
-    fn everyday_final(&mut self, handler: &Handler) {
-        self.under([Binder::Term(handler.var)], handler.finally.free(), |this| {
-            this.text(" return ");
-            this.var(handler.var);
+    pub(super) fn everyday_final(&mut self, keyword: &str, var: Var, finally: &Expr) {
+        self.under([Binder::Term(var)], finally.free(), |this| {
+            this.text(&format!(" {keyword} "));
+            this.var(var);
             this.text(" => ");
-            this.expr(&handler.finally);
+            this.expr(finally);
         });
     }
 }
 
-fn has_control(clauses: &[Clause]) -> bool {
-    clauses.iter().any(|clause| clause.continuation().is_some())
+fn is_everyday(clauses: &[Clause]) -> bool {
+    clauses.iter().any(|clause| clause.continuation().is_some() || clause.catches.receiver.as_var().is_some())
 }

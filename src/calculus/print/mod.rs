@@ -4,6 +4,7 @@ mod clause_names;
 mod data;
 mod expr;
 mod handler;
+mod instances;
 mod literal;
 mod method;
 mod open;

@@ -117,6 +117,8 @@ pub(super) struct Scope {
     /// The last number that was put after each name.
     suffixes: FxHashMap<Symbol, usize>,
     undo: Vec<Shadowed>,
+    /// Whether a type can name the variable, where its name does not tell.
+    pub is_written: FxHashMap<VarId, bool>,
 }
 
 struct Shadowed {
@@ -178,13 +180,16 @@ impl Scope {
         let mut renaming = Substitution::default();
         for (id, name) in free.iter().filter_map(|id| Some((id, self.name(id)?))) {
             let hidden = !name.starts_with(char::is_uppercase);
-            renaming.insert_type(id, Type::var(TypeVar { id, name, hidden, exact: false }));
+            renaming.insert_type(id, Type::var(TypeVar { id, name, hidden, exact: false, own: false }));
         }
         renaming
     }
 
     fn would_capture(&self, name: Symbol, id: VarId, used: &FreeVars) -> bool {
+        // The type of a scope has the name of its variable.
+        let is_scope = |other| self.is_written.get(&other) == Some(&true) && self.name(other) == Some(name);
         self.holders.get(&name).is_some_and(|holder| *holder != id && used.mentions(*holder))
+            || !self.is_written.is_empty() && used.iter().any(is_scope)
     }
 }
 

@@ -69,6 +69,11 @@ impl<'p> TypePrinter<'p> {
         self.phrase(|out| out.nominal(nominal))
     }
 
+    /// `N.m`.
+    pub fn caught(&self, caught: &Caught) -> String {
+        format!("{}.{}", self.phrase(|out| out.receiver(&caught.receiver)), caught.method)
+    }
+
     /// `A & B`, or `Object` for none.
     pub fn parents(&self, parents: &[Nominal]) -> String {
         self.phrase(|out| out.parents(parents))
@@ -331,18 +336,25 @@ impl Phrase<'_, '_> {
         self.text.split_off(start)
     }
 
-    fn atom(&mut self, atom: &Atom) {
-        match atom.receiver.kind() {
-            TypeKind::Object { methods, .. } if methods.iter().any(|entry| entry.name == atom.method) => {
-                self.simple(&atom.receiver)
-            }
+    /// A variable, or the nominal part of a type, before a dot.
+    fn receiver(&mut self, ty: &Type) {
+        match ty.kind() {
             TypeKind::Object { parents, .. } if parents.len() > 1 => {
                 self.push("(");
                 self.parents(parents);
                 self.push(")");
             }
             TypeKind::Object { parents, .. } => self.parents(parents),
-            TypeKind::Var(_) | TypeKind::Omitted => self.ty(&atom.receiver),
+            TypeKind::Var(_) | TypeKind::Omitted => self.ty(ty),
+        }
+    }
+
+    fn atom(&mut self, atom: &Atom) {
+        match atom.receiver.kind() {
+            TypeKind::Object { methods, .. } if methods.iter().any(|entry| entry.name == atom.method) => {
+                self.simple(&atom.receiver)
+            }
+            _ => self.receiver(&atom.receiver),
         }
         self.push(&format!(".{}", atom.method));
         self.type_args(&atom.type_args);
@@ -350,7 +362,7 @@ impl Phrase<'_, '_> {
         for caught in &atom.minus {
             match caught.member() {
                 Some(member) => self.parts(&member.into(), &[], &mut minus),
-                None => minus.push(format!("{}.{}", self.aside(|out| out.nominal(&caught.receiver)), caught.method)),
+                None => minus.push(format!("{}.{}", self.aside(|out| out.receiver(&caught.receiver)), caught.method)),
             }
         }
         minus.sort();

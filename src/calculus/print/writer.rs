@@ -155,6 +155,10 @@ impl<'a> Writer<'a> {
         self.text(&self.types.effect(&self.scope.renaming(&effect.free()).effect(effect)));
     }
 
+    pub fn caught(&mut self, caught: &Caught) {
+        self.text(&self.types.caught(&self.scope.renaming(caught.receiver.free()).caught(caught)));
+    }
+
     pub fn effect_member(&mut self, member: &Method) {
         let ty = self.scope.renaming(&member.ty.free()).method_type(&member.ty);
         self.text(&self.types.effect_member(&MethodSignature { ty, ..member.signature() }));
@@ -168,7 +172,8 @@ impl<'a> Writer<'a> {
 
     /// Whether a type has neither a hidden variable nor an erased argument.
     pub fn can_write(&self, ty: &Type) -> bool {
-        let is_written = |id| self.scope.name(id).is_none_or(|name| name.starts_with(char::is_uppercase));
+        let is_capital = |id| self.scope.name(id).is_none_or(|name| name.starts_with(char::is_uppercase));
+        let is_written = |id| self.scope.is_written.get(&id).copied().unwrap_or_else(|| is_capital(id));
         !ty.is_omitted() && ty.free().iter().all(is_written)
     }
 

@@ -92,7 +92,7 @@ impl Inference<'_> {
                 self.moved_effect(&less(member.effect), level, to)
             }
             (Direction::Up, _) => {
-                atom.minus.retain(|caught| caught.receiver.args.iter().all(is_visible));
+                atom.minus.retain(|caught| is_visible(&caught.receiver));
                 atom.type_args.iter_mut().filter(|arg| !is_visible(arg)).for_each(|arg| *arg = Type::omitted());
                 Atom { receiver: self.visible_above(&atom.receiver, level), ..atom }.into()
             }

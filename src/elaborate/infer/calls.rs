@@ -5,7 +5,7 @@ use super::{Inference, Typed, at};
 use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::context::{as_types, visible};
-use crate::elaborate::error::*;
+use crate::elaborate::error::{Parameter, *};
 use crate::elaborate::metas::Site;
 use crate::elaborate::obligations::Demand;
 use crate::elaborate::observations::{Referent, Subject};

@@ -102,7 +102,7 @@ impl Inference<'_> {
     /// The result type of the magic method, in the clause's own type variables.
     fn resumes_with(&mut self, catches: &Caught, type_vars: &[TypeVar]) -> Type {
         let args: Vec<Type> = type_vars.iter().copied().map(Type::var).collect();
-        let member = self.member(&catches.receiver.clone().into(), catches.method);
+        let member = self.member(&catches.receiver, catches.method);
         member.map_or_else(erroneous, |member| applied(&member.ty, &args).result)
     }
 

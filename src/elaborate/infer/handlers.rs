@@ -81,7 +81,7 @@ impl Inference<'_> {
         let (mode, expected) = self.clause_mode(clause, ty.result, &type_params, whole);
         let effect = self.new_effect(clause.head);
         let term = self.within(effect, |this| this.elaborate(&clause.body, Some(&expected))).term;
-        let catches = Caught { receiver: receiver?, method: clause.method.text };
+        let catches = Caught { receiver: receiver?.into(), method: clause.method.text };
         let (type_vars, body) = (type_params.iter().map(|param| param.var).collect(), BodyTerm { this, params, term });
         Some((
             ClauseTerm { catches: catches.clone(), type_vars, body, mode },

@@ -35,6 +35,7 @@ const FILES: &[(&str, &str)] = &[
     ("reification.mgc", include_str!("reification.mgc")),
     ("pools.mgc", include_str!("pools.mgc")),
     ("cost.mgc", include_str!("cost.mgc")),
+    ("scopes.mgc", include_str!("scopes.mgc")),
 ];
 
 /// A process that has needed this many different parts of the prelude will need more, and gets the whole.
@@ -263,6 +264,9 @@ fn known_declarations(scope: &Scope, core: Range<DeclId>) -> Prelude {
         state: id("State"),
         console: id("Console"),
         cost: id("Cost"),
+        instance: id("Instance"),
+        scope: id("Scope"),
+        reference: id("Ref"),
         core,
     }
 }

@@ -85,6 +85,10 @@ impl Wording<'_> {
                 format!("relies on the effect members of `{}`, where the other does not", new_params[index].var.name),
                 "declare it in a type that extends the other's".into(),
             ),
+            &Misfit::OwnType(index) => (
+                format!("handles the calls on `{}` alone, where the other does not", new_params[index].var.name),
+                "declare it in a type that extends the other's".into(),
+            ),
             &Misfit::Param(index) => (
                 differ("takes", &new.ty.params[index], &old.ty.params[index]),
                 "an override accepts at least what the other does".into(),

@@ -78,7 +78,8 @@ impl Edits {
             }
         }
         let types = body.free().iter().filter(|id| !params.contains_key(id));
-        let types = Vec::from_iter(types.map(|id| TypeVar { id, name: "T".into(), hidden: false, exact: false }));
+        let types =
+            Vec::from_iter(types.map(|id| TypeVar { id, name: "T".into(), hidden: false, exact: false, own: false }));
         let params = Vec::from_iter(body.free().iter().filter_map(|id| params.get(&id).copied()));
         let function = self.declare("~lifted", DeclKind::Function);
         self.edit(function).in_prelude = in_prelude;
@@ -167,6 +168,7 @@ impl Replacer {
     fn expr(&mut self, expr: &Expr) -> Expr {
         let mut kind = expr.kind().clone();
         deep(|| match &mut kind {
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
             ExprKind::Call(Call { receiver, args, .. }) => self.values([receiver].into_iter().chain(args)),
             ExprKind::Return(value) => self.values([value]),
             ExprKind::Primitive { args, .. } => self.values(args),

@@ -269,6 +269,7 @@ impl Compiler<'_> {
         while let Some((expr, is_last)) = parts.pop() {
             total.size += 1;
             match expr.kind() {
+                ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
                 ExprKind::Primitive { op: Primitive::Reify(_), .. } => return None,
                 ExprKind::Return(_) | ExprKind::Primitive { .. } => {}
                 ExprKind::Do { first, rest, .. } => parts.extend([(first, false), (rest, is_last)]),

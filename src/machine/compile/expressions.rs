@@ -10,6 +10,7 @@ use crate::machine::word::Word;
 impl Compiler<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, mut scope: Scope, dest: Dest) {
         deep(|| match expr.kind() {
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
             ExprKind::Call(call) => self.call(call, scope, dest),
             ExprKind::Return(value) => {
                 let operand = self.value_to(dest.at(), value, &mut scope);

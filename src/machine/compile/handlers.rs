@@ -5,7 +5,7 @@ use super::functions::Job;
 use super::reach::Callee;
 use super::tail_resumption::without_tail_resumptions;
 use super::{Compiler, Dest, Place, Scope};
-use crate::calculus::{Clause, Expr, Handler, Mode, Type, VarId};
+use crate::calculus::{Clause, Expr, Handler, Mode, VarId, parents_of};
 use crate::machine::code::{ClauseCode, Env, HandlerCode, Operand, Role, Selector, register_of};
 use crate::machine::instr::{Instr, Reg};
 use std::sync::Arc;
@@ -56,8 +56,8 @@ impl Compiler<'_> {
         let handler = if as_written { handler.clone() } else { Arc::new(without_tail_resumptions(handler)) };
         let mut arguments = Arguments { operands: Vec::new(), env: Env::default() };
         let caught_types = handler.clauses.iter().map(|Clause { catches, .. }| {
-            let generic = !catches.receiver.args.is_empty();
-            generic.then(|| arguments.pass(self.ty(&Type::from(catches.receiver.clone()), &mut scope)))
+            let generic = !parents_of(&catches.receiver)[0].args.is_empty();
+            generic.then(|| arguments.pass(self.ty(&catches.receiver, &mut scope)))
         });
         let caught_types = caught_types.collect();
         for clause in handler.clauses.iter().filter(|clause| clause.mode == Mode::Continue) {
@@ -112,7 +112,7 @@ impl Compiler<'_> {
             self.expr(&clause.body.expr, scope, Dest::Return);
             Vec::new()
         };
-        let (decl, Label(entry)) = (clause.catches.receiver.decl, entry);
+        let (decl, Label(entry)) = (parents_of(&clause.catches.receiver)[0].decl, entry);
         ClauseCode { selector, decl, generic, mode: clause.mode, captures, type_vars, entry }
     }
 

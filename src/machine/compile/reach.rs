@@ -212,6 +212,7 @@ impl<'program> Reach<'program> {
 
     fn expr(&mut self, expr: &Expr) {
         match expr.kind() {
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
             ExprKind::Call(call) => self.call(call),
             ExprKind::Return(value) => self.value(value),
             ExprKind::Do { first, rest, .. } => self.unvisited.extend([rest.clone(), first.clone()]),
@@ -276,8 +277,8 @@ impl<'program> Reach<'program> {
 
     fn clause(&mut self, clause: &Clause) {
         let selector = Selector::of_clause(clause);
-        self.caught.insert((clause.catches.receiver.decl, selector));
-        clause.catches.receiver.args.iter().for_each(|ty| self.imply_vars(Need::Always, ty.free()));
+        self.caught.insert((parents_of(&clause.catches.receiver)[0].decl, selector));
+        self.imply_vars(Need::Always, clause.catches.receiver.free());
         for (position, var) in clause.type_vars.iter().enumerate() {
             self.imply(Need::Var(var.id), Need::TypeArg(Callee::Method(selector), position));
             self.imply(Need::PrintedContinuations, Need::Var(var.id));

@@ -141,7 +141,10 @@ impl Rewriter<'_> {
     }
 
     fn caught(&mut self, caught: &Caught) -> Caught {
-        Caught { receiver: self.nominal(&caught.receiver), method: caught.method }
+        match caught.receiver.as_nominal() {
+            Some(named) if caught.member().is_none() => Caught::new(self.nominal(named).into(), caught.method),
+            _ => Caught::new(self.ty(&caught.receiver), caught.method),
+        }
     }
 
     fn value(&mut self, value: &Value) -> Value {
@@ -171,7 +174,7 @@ impl Rewriter<'_> {
                 ExprKind::Do { var: *var, first: self.expr(first), rest: self.expr(rest) }
             }
             ExprKind::Try { body, handler } => {
-                ExprKind::Try { body: self.expr(body), handler: self.handler(handler).into() }
+                ExprKind::Try { body: self.expr(body), handler: self.handler(handler, None).into() }
             }
             ExprKind::Match { scrutinee, arms, ty } => ExprKind::Match {
                 scrutinee: self.value(scrutinee),
@@ -180,21 +183,49 @@ impl Rewriter<'_> {
                 ty: self.ty(ty),
             },
             ExprKind::Primitive { op, args } => ExprKind::Primitive { op: *op, args: self.each(args, Self::value) },
+            ExprKind::New(of) => ExprKind::New(self.nominal(of)),
+            ExprKind::Scope(region) => ExprKind::Scope(Arc::new(Region {
+                name: region.name,
+                edge: self.effect(&region.edge),
+                body: self.expr(&region.body),
+                ty: self.ty(&region.ty),
+                effect: self.effect(&region.effect),
+            })),
+            ExprKind::NewIn(new) => ExprKind::NewIn(self.allocation(new).into()),
         })
     }
 
-    fn handler(&mut self, handler: &Handler) -> Handler {
+    fn allocation(&mut self, new: &Allocation) -> Allocation {
+        let (instance, scope) = (self.nominal(&new.instance), self.value(&new.scope));
+        let handler = self.handler(&new.handler, Some(&instance)).into();
+        let finally = new.finally.as_ref().map(|(var, finally)| (*var, self.expr(finally)));
+        Allocation { instance, scope, handler, finally, ..*new }
+    }
+
+    /// The handler of an `instance` derives its effect, and the receiver of its clauses.
+    fn handler(&mut self, handler: &Handler, instance: Option<&Nominal>) -> Handler {
         let has_control = handler.clauses.iter().any(|clause| clause.continuation().is_some());
         Handler {
+            parameter: (handler.parameter.as_ref()).map(|it| Parameter {
+                var: it.var,
+                ty: self.ty(&it.ty),
+                value: self.value(&it.value),
+            }),
             clauses: self.each(&handler.clauses, |this, clause| Clause {
-                catches: this.caught(&clause.catches),
+                catches: match instance {
+                    Some(instance) => Caught::new(instance.clone().into(), clause.catches.method),
+                    None => this.caught(&clause.catches),
+                },
                 body: Body { expr: this.expr(&clause.body.expr), ..clause.body.clone() },
                 ..clause.clone()
             }),
             var: handler.var,
             finally: self.expr(&handler.finally),
             ty: self.ty(&handler.ty),
-            effect: handler.effect.as_ref().filter(|_| has_control).map(|effect| self.effect(effect)),
+            effect: match instance {
+                Some(_) => handler.effect.clone(),
+                None => handler.effect.as_ref().filter(|_| has_control).map(|effect| self.effect(effect)),
+            },
         }
     }
 

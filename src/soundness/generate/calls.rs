@@ -25,7 +25,7 @@ impl Maker<'_> {
             }
             _ => {
                 let Caught { receiver, method } = this.magic_method()?;
-                this.call_of(&receiver.into(), method, wish)
+                this.call_of(&receiver, method, wish)
             }
         })
     }

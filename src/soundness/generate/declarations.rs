@@ -444,7 +444,7 @@ impl Maker<'_> {
         };
         let program = self.program();
         let has_no_meaning = |atom: &&Atom| Meaning::of_atom(program, atom).is_none();
-        let caught = |atom: &Atom| Some(Caught { receiver: self.nominal_for(atom)?, method: atom.method });
+        let caught = |atom: &Atom| Some(Caught { receiver: self.nominal_for(atom)?.into(), method: atom.method });
         atoms.iter().filter(has_no_meaning).filter_map(caught).collect()
     }
 }

@@ -26,7 +26,7 @@ impl Maker<'_> {
             };
             let (receiver, method) = match receiver.and_then(|ty| this.method_of(ty)) {
                 Some(found) => found,
-                None => this.magic_method().map(|caught| (caught.receiver.into(), caught.method))?,
+                None => this.magic_method().map(|caught| (caught.receiver, caught.method))?,
             };
             let params = this.types.mtype(&this.phi, &receiver, method).ok()??.ty.type_params;
             if params.iter().any(|param| param.var.hidden) {
@@ -52,7 +52,7 @@ impl Maker<'_> {
         let holders = self.phi.params().map(|param| Type::var(param.var)).chain(declared.map(|id| super::plain(*id)));
         let members = |ty: Type| {
             let names = self.types.method_names(&self.phi, &ty).into_iter().filter(|name| is_effect_member(*name));
-            names.map(move |name| Caught::of_member(ty.clone(), name))
+            names.map(move |name| Caught::new(ty.clone(), name))
         };
         let members: Vec<Caught> = holders.flat_map(members).collect();
         self.pick(&members).filter(|_| self.chance(30))
@@ -68,11 +68,10 @@ impl Maker<'_> {
         self.attempt(3, |this| {
             let among = if this.chance(35) { &this.pool.operations } else { &this.pool.types };
             let decl = this.pick(among)?;
-            let receiver = this.instance_of(decl, 0)?;
-            let ty = Type::from(receiver.clone());
+            let ty = Type::from(this.instance_of(decl, 0)?);
             let mut names = this.types.method_names(&this.phi, &ty);
             names.retain(|name| this.types.is_magic(&ty, *name));
-            Some(Caught { receiver, method: this.pick(&names)? })
+            Some(Caught { receiver: ty, method: this.pick(&names)? })
         })
     }
 
@@ -101,7 +100,7 @@ impl Maker<'_> {
             }
             (0..30, _) if !atom.minus.is_empty() => drop(near.minus.remove(self.rng.usize(..atom.minus.len()))),
             (30..45, _) if let Some(caught) = near.minus.last_mut().filter(|last| last.member().is_none()) => {
-                let receiver = self.catching_near(&caught.receiver, caught.method);
+                let receiver = caught.receiver.as_nominal().and_then(|exact| self.catching_near(exact, caught.method));
                 caught.receiver = receiver.unwrap_or(caught.receiver.clone());
             }
             (0..20, Some(nominal)) => near.receiver = Type::nominal(nominal.decl, self.leaving_out(&nominal.args)),
@@ -109,7 +108,7 @@ impl Maker<'_> {
             (35..55, _) if !atom.type_args.is_empty() => near.type_args = self.near_args(&atom.type_args),
             (55..70, Some(nominal)) if !nominal.args.is_empty() && self.types.is_magic(&atom.receiver, atom.method) => {
                 let other = self.instance_of(nominal.decl, 0);
-                near.minus.extend(other.map(|receiver| Caught { receiver, method: atom.method }));
+                near.minus.extend(other.map(|receiver| Caught::new(receiver.into(), atom.method)));
             }
             (0..75, _) if !self.types.is_magic(&atom.receiver, atom.method) => {
                 for _ in 0..self.rng.usize(1..3) {

@@ -46,9 +46,8 @@ impl Maker<'_> {
 
     /// The effect of all the calls that a clause catches.
     fn every_call(&self, Caught { receiver, method }: &Caught) -> Option<Effect> {
-        let receiver = Type::from(receiver.clone());
-        let count = self.types.mtype(&self.phi, &receiver, *method).ok()??.ty.type_params.len();
-        Some(Atom::new(receiver, *method, vec![Type::omitted(); count]).into())
+        let count = self.types.mtype(&self.phi, receiver, *method).ok()??.ty.type_params.len();
+        Some(Atom::new(receiver.clone(), *method, vec![Type::omitted(); count]).into())
     }
 
     /// `N.m` for an atom `T.m` of `effect` and an `N` near `T`, or else for any magic method.
@@ -65,14 +64,14 @@ impl Maker<'_> {
     }
 
     /// A type near `exact` in which `method` is magic.
-    pub(super) fn catching_near(&mut self, exact: &Nominal, method: Symbol) -> Option<Nominal> {
+    pub(super) fn catching_near(&mut self, exact: &Nominal, method: Symbol) -> Option<Type> {
         let receiver = match self.roll() {
             0..25 if !exact.args.is_empty() => self.instance_of(exact.decl, 0)?,
             0..40 => exact.clone(),
             40..78 => self.heir(exact).unwrap_or_else(|| exact.clone()),
             _ => self.near(&exact.clone().into()).as_nominal()?.clone(),
         };
-        self.types.is_magic(&receiver.clone().into(), method).then_some(receiver)
+        Some(receiver.into()).filter(|receiver| self.types.is_magic(receiver, method))
     }
 
     /// A parent of the atom's receiver in which its method is magic, with every type argument written.
@@ -118,7 +117,14 @@ impl Maker<'_> {
         if !self.is_allowed(&effect) && !self.slips(Slip::Subeffect, 100) {
             return None;
         }
-        let handler = Handler { clauses: clauses.into(), var, finally: finally.expr, ty: ty.clone(), effect: carried };
+        let handler = Handler {
+            parameter: None,
+            clauses: clauses.into(),
+            var,
+            finally: finally.expr,
+            ty: ty.clone(),
+            effect: carried,
+        };
         let handled = Typed { expr: Expr::handle(body.expr, handler), ty, effect };
         if !suspends {
             return Some(handled);
@@ -129,7 +135,7 @@ impl Maker<'_> {
     }
 
     fn head(&mut self, catches: Caught) -> Option<Head> {
-        let magic = self.types.mtype(&self.phi, &catches.receiver.clone().into(), catches.method).ok()??.ty;
+        let magic = self.types.mtype(&self.phi, &catches.receiver, catches.method).ok()??.ty;
         let magic = self.refreshed(&magic);
         let never_returns = magic.result.as_var().is_some() && !magic.params.contains(&magic.result);
         let mode = match self.roll() {
@@ -155,7 +161,7 @@ impl Maker<'_> {
     /// (t-continue), (t-stop) or (t-control), in a handler of type `ty` whose effect is the allowed one.
     fn clause(&mut self, head: &Head, ty: &Type, size: usize) -> Option<(Clause, ClauseFilter)> {
         let Head { catches, magic, mode } = head;
-        let this = self.chance(30).then(|| catches.receiver.clone().into());
+        let this = self.chance(30).then(|| self.types.receiver_in_clause(&self.phi, catches));
         let (body, found) = self.under(&magic.type_params, |maker| {
             maker.body(catches.method, this, &magic.params, |maker| match *mode {
                 _ if maker.slips(Slip::Answer, 60) => {

@@ -41,6 +41,7 @@ impl Waiting<'_> {
     fn after(&self, x: Var, mut expr: &Expr, mut drawn: Vec<Var>) -> Wait {
         let first_use = loop {
             break match expr.kind() {
+                ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
                 _ if drawn.len() >= MANY || !expr.free().contains(x.id) => FirstUse::Other,
                 ExprKind::Do { first, .. } if first.free().contains(x.id) => {
                     expr = first;

@@ -41,7 +41,7 @@ impl Maker<'_> {
         let count = self.rng.usize(1..4);
         let filter = |_| {
             let catches = self.catching(&effect)?;
-            let magic = self.types.mtype(&self.phi, &catches.receiver.clone().into(), catches.method).ok()??.ty;
+            let magic = self.types.mtype(&self.phi, &catches.receiver, catches.method).ok()??.ty;
             let type_params = self.refreshed(&magic).type_params;
             Some(ClauseFilter { catches, effect: self.under(&type_params, Self::effect), type_params })
         };
@@ -62,8 +62,7 @@ impl Maker<'_> {
 
 pub(super) fn show(print: &TypePrinter, clauses: &[ClauseFilter]) -> String {
     let show = |ClauseFilter { catches, type_params, effect }: &ClauseFilter| {
-        let (receiver, params) = (print.nominal(&catches.receiver), print.type_params(type_params));
-        format!("{receiver}.{}: {params}<{}>", catches.method, print.effect(effect))
+        format!("{}: {}<{}>", print.caught(catches), print.type_params(type_params), print.effect(effect))
     };
     clauses.iter().map(show).collect::<Vec<_>>().join(", ")
 }

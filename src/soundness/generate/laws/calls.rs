@@ -64,7 +64,8 @@ impl Maker<'_> {
     }
 
     fn is_caught(&self, call: &Atom, caught: &Caught) -> bool {
-        caught.method == call.method && self.has_ancestor(&call.receiver, &caught.receiver)
+        caught.method == call.method
+            && parents_of(&caught.receiver).iter().all(|it| self.has_ancestor(&call.receiver, it))
     }
 
     fn stands_for(&self, atom: &Atom, call: &Atom) -> bool {
@@ -105,7 +106,7 @@ fn with(print: &TypePrinter, params: &[TypeParam], sigma: &Substitution) -> Stri
 /// The receivers that `effect` subtracts. Calls on them are the most telling.
 fn subtracted(effect: &Effect) -> Vec<Nominal> {
     let Effect::Atoms(atoms) = effect else { return Vec::new() };
-    let receivers = atoms.iter().flat_map(|atom| &atom.minus).map(|caught| caught.receiver.clone());
+    let receivers = atoms.iter().flat_map(|atom| &atom.minus).flat_map(|caught| parents_of(&caught.receiver)).cloned();
     receivers.filter(|receiver| !receiver.args.iter().any(Type::is_omitted)).collect()
 }
 
@@ -140,7 +141,7 @@ pub(super) fn filter_allows_what_the_handler_does(maker: &mut Maker) -> Tried {
     let filtered = maker.types.filter(&maker.phi, &clauses, &effect).ok()?;
     let (params, sigma) = maker.closing()?;
     let (instance, instances) = (sigma.effect(&effect), substituted(&sigma, &clauses));
-    let aims: Vec<Nominal> = instances.iter().map(|clause| clause.catches.receiver.clone()).collect();
+    let aims: Vec<Nominal> = instances.iter().flat_map(|it| parents_of(&it.catches.receiver)).cloned().collect();
     let handled = |maker: &mut Maker| {
         let Effect::Atoms(call) = maker.call_in(&instance, &aims)? else { return Some(Effect::Any) };
         let Some(clause) = instances.iter().find(|clause| maker.is_caught(&call[0], &clause.catches)) else {

@@ -113,8 +113,8 @@ impl Maker<'_> {
     /// An atom of `allowed` covers `atom`, or else all that its bound gives is covered, within `depth` such steps.
     fn is_covered(&self, atom: &Atom, allowed: &[Atom], depth: usize) -> bool {
         let is_subtracted = |theirs: &Caught| {
-            let receiver = Type::from(theirs.receiver.clone());
-            atom.minus.iter().any(|ours| ours.method == theirs.method && self.has_ancestor(&receiver, &ours.receiver))
+            let is_wider = |ours: &Caught| self.may_be_below(&self.phi, &theirs.receiver, &ours.receiver);
+            atom.minus.iter().any(|ours| ours.method == theirs.method && is_wider(ours))
         };
         let covers = |wider: &Atom| {
             wider.method == atom.method
