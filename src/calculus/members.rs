@@ -39,6 +39,12 @@ impl MethodType {
         MethodType { this: self.free().contains(this.id).then_some(this), ..self }
     }
 
+    /// The place of the type parameter that the own type of the argument at `position` replaces, if one does.
+    pub fn own_type_param(&self, position: usize) -> Option<usize> {
+        let var = self.params.get(position)?.as_var()?;
+        self.type_params.iter().position(|param| param.var.own && param.var == var)
+    }
+
     /// Whether a larger type for `var` gives a larger method type.
     pub fn is_covariant_in(&self, var: TypeVar) -> bool {
         Variance { var, seen: FxHashSet::default() }.method(self, true)

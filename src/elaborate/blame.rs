@@ -53,7 +53,7 @@ impl Judge<'_> {
     /// The first call in the text of `effect` that has some of `excess`, and is not handled there.
     pub fn origin(&mut self, effect: EffectId, excess: &Effect) -> Option<Origin> {
         let (metas, mut pending, mut seen) = (self.metas, vec![effect], FxHashSet::from_iter([effect]));
-        let mut nearest = None;
+        let (mut nearest, is_scope) = (None, |id: EffectId| metas.scopes.values().any(|scope| *scope == id));
         while let Some(id) = pending.pop() {
             let node = &metas[id];
             if let Some(handler) = &node.handler {
@@ -70,9 +70,10 @@ impl Judge<'_> {
                 {
                     continue;
                 }
-                match inner
-                    .filter(|inner| origin.continuation.is_none() && (node.grows || metas[*inner].handler.is_some()))
-                {
+                match inner.filter(|inner| {
+                    origin.continuation.is_none()
+                        && (node.grows || is_scope(id) || is_scope(*inner) || metas[*inner].handler.is_some())
+                }) {
                     Some(inner) => {
                         seen.insert(inner);
                         pending.push(inner);

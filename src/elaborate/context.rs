@@ -40,6 +40,12 @@ pub struct Context<'a> {
     pub is_dependent: bool,
     /// The names that effects have mentioned, and that stood for no parameter. They may be variables to open.
     pub unopened: Vec<Symbol>,
+    /// The parameters, by the places of their names, whose own types a clause has been found to go by.
+    pub own_parameters: FxHashSet<Span>,
+    /// Whether `new` or a clause on a variable has been met. Without them, `\ p.m` may stand for all of the type of `p`.
+    pub has_instances: bool,
+    /// Whether it has been read so.
+    pub subtracts_parameter_type: bool,
     pub errors: Vec<Error>,
     pub obligations: Vec<Obligation>,
     /// Declarations that lost a parent to an error. What they seem to lack is not reported.
@@ -77,6 +83,9 @@ impl<'a> Context<'a> {
             open_heads: FxHashSet::default(),
             is_dependent: false,
             unopened: Vec::new(),
+            own_parameters: FxHashSet::default(),
+            has_instances: false,
+            subtracts_parameter_type: false,
             errors: Vec::new(),
             obligations: Vec::new(),
             damaged: Vec::new(),

@@ -50,7 +50,7 @@ pub fn solve(cx: &mut Context, metas: &mut Metas) {
         progress[id.0].begun = true;
         let (found, reads) = cx.ask_noting_reads(|types| {
             let mut resolver = Resolver::new(metas, types, Extent::Preview);
-            let found = least_above_sources(types, metas, &mut resolver, &metas[id]);
+            let found = least_above_sources(types, metas, &mut resolver, id);
             let mut reads = resolver.reads;
             reads.extend(types.consulted().iter().filter_map(|method| of_method.get(method)));
             (found, reads)
@@ -99,32 +99,51 @@ fn least_above_sources(
     types: &TypeSystem,
     metas: &Metas,
     resolver: &mut Resolver,
-    node: &EffectNode,
+    id: EffectId,
 ) -> Result<(TypeEnv, Effect), Limit> {
+    let (phi, mut effect, scopes) = with_scopes_kept(types, metas, resolver, id)?;
+    if !scopes.is_empty() {
+        effect = types.widen(&phi, &scopes, &effect)?;
+    }
+    Ok((phi, if metas[id].method.is_some() { with_plain_magic_atoms(effect) } else { effect }))
+}
+
+/// The same, but that it may still mention the scopes that the node is outside of. Those are given too.
+pub fn with_scopes_kept(
+    types: &TypeSystem,
+    metas: &Metas,
+    resolver: &mut Resolver,
+    id: EffectId,
+) -> Result<(TypeEnv, Effect, Vec<TypeVar>), Limit> {
+    let node = &metas[id];
     if node.sources.is_empty() && node.handler.is_none() {
-        return Ok((TypeEnv::EMPTY, Effect::PURE));
+        return Ok((TypeEnv::EMPTY, Effect::PURE, Vec::new()));
     }
     let mut phi = resolver.env(&node.phi);
     let mut parts: Vec<Effect> = node.sources.iter().map(|(source, _)| resolver.effect(source)).collect();
     if let Some(handler) = &node.handler {
         let filter = |ClauseEffect { catches, type_params, effect }: &ClauseEffect| ClauseFilter {
-            catches: catches.clone(),
+            catches: Caught::new(resolver.ty(&catches.receiver), catches.method),
             type_params: type_params.clone(),
             effect: resolver.value(*effect),
         };
         let clauses: Vec<ClauseFilter> = handler.clauses.iter().map(filter).collect();
         parts.push(types.filter(&phi, &clauses, &resolver.value(handler.body))?);
     }
-    let performed @ Effect::Atoms(_) = union(parts) else { return Ok((phi, Effect::Any)) };
+    let performed @ Effect::Atoms(_) = union(parts) else { return Ok((phi, Effect::Any, Vec::new())) };
     let escaping = escaping_variables(metas, resolver, node, performed.free());
     phi = phi.with(&escaping);
-    let escaping: Vec<TypeVar> = escaping.iter().map(|param| param.var).collect();
+    let (scopes, escaping): (Vec<TypeVar>, Vec<TypeVar>) =
+        escaping.iter().map(|param| param.var).partition(|var| metas.scopes.contains_key(&var.id));
     // In parts, since the limit on a simplification is not meant for the length of a body.
     let widened = atoms_of(&performed)
         .chunks(ATOMS_AT_ONCE)
         .map(|part| types.widen(&phi, &escaping, &Effect::Atoms(part.to_vec())));
-    let effect = without_errors(union(widened.collect::<Result<_, _>>()?));
-    Ok((phi, if node.method.is_some() { with_plain_magic_atoms(effect) } else { effect }))
+    let mut effect = without_errors(union(widened.collect::<Result<_, _>>()?));
+    if let Some(scope) = scopes.iter().find(|scope| metas.scopes[&scope.id] == id) {
+        effect = types.less_scope(&phi, *scope, &effect)?;
+    }
+    Ok((phi, effect, scopes))
 }
 
 /// A declared method promises that a magic call is caught for some of its type arguments only if it says so itself.

@@ -2,6 +2,7 @@
 
 use crate::base::Span;
 use crate::calculus::*;
+use crate::syntax::ast::Name;
 use crate::typing::{Limit, Member, Misfit};
 use std::sync::LazyLock;
 
@@ -64,6 +65,8 @@ pub enum Sort {
     Abbreviation,
     Effect,
     Parameter,
+    /// A variable, where a type is due.
+    OwnType,
 }
 
 #[derive(Clone, Copy)]
@@ -143,6 +146,7 @@ pub enum TypeFault {
     },
     Undecided(Undecided),
     Member(MemberFault),
+    Instance(InstanceFault),
     NotMagic {
         receiver: Type,
         method: Symbol,
@@ -196,6 +200,70 @@ pub enum MemberFault {
 impl From<MemberFault> for ErrorKind {
     fn from(fault: MemberFault) -> ErrorKind {
         TypeFault::Member(fault).into()
+    }
+}
+
+/// What is wrong with an instance, a clause on a variable, or a scope.
+pub enum InstanceFault {
+    Abstract {
+        decl: DeclId,
+        methods: Vec<(Symbol, Option<DeclId>)>,
+    },
+    NoOwnType {
+        variable: Symbol,
+    },
+    NoOwnArgument {
+        callee: Symbol,
+    },
+    /// A function is used as a value, and the type of one parameter mentions the own type of another.
+    NotAFunction {
+        callee: Symbol,
+        parameter: Symbol,
+    },
+    /// An object is made of `Scope`, or of a type below `Instance`.
+    Scoped {
+        decl: DeclId,
+    },
+    /// A declaration extends `Scope`, or a sealed one `Instance`.
+    Extends {
+        decl: DeclId,
+    },
+    ForeignMagic {
+        parent: DeclId,
+        method: Symbol,
+    },
+    NoInstanceType {
+        decl: DeclId,
+    },
+    MissingClauses {
+        decl: DeclId,
+        methods: Vec<Symbol>,
+    },
+    Uncatchable {
+        method: Symbol,
+    },
+    UseIsCalled,
+    TypeEscapes {
+        scope: Name,
+        ty: Type,
+    },
+    /// The effect is that of the scope itself, or else of something that outlives it.
+    EffectEscapes {
+        scope: Symbol,
+        excess: Effect,
+        is_itself: bool,
+    },
+    /// A handler does more than the scope that is written at `scope`, and has the type `name`, allows.
+    BeyondEdge {
+        excess: Effect,
+        scope: Span,
+        name: Option<TypeVar>,
+    },
+}
+
+impl From<InstanceFault> for ErrorKind {
+    fn from(fault: InstanceFault) -> ErrorKind {
+        TypeFault::Instance(fault).into()
     }
 }
 
@@ -262,6 +330,10 @@ pub enum Reason {
         method: Symbol,
         caller_picks: bool,
     },
+    /// The scope of `new N in s`, with the place of `N`.
+    ScopeOf(Span),
+    /// What the handler of an instance gives back.
+    RestOfScope,
     OverriddenParameter {
         method: Symbol,
     },

@@ -19,6 +19,13 @@ struct Hidden {
     inherited: Option<Type>,
 }
 
+/// What a call may put for a hidden variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hiding {
+    AnyType,
+    OwnType,
+}
+
 impl Context<'_> {
     /// Reports each name that repeats an earlier one, and tells which do not.
     pub fn distinct(&mut self, names: impl IntoIterator<Item = ast::Name>) -> Vec<bool> {
@@ -131,9 +138,7 @@ impl Context<'_> {
         self.distinct(member.receiver.into_iter().chain(member.params.iter().filter_map(|param| param.name)));
         self.scoped(|cx| {
             let mut vars = cx.type_variables(&member.type_params);
-            let hidden = hidden_variables(member, &vars, overridden.clone(), |param| {
-                cx.is_opened(member, param) || cx.hides_package(member, param)
-            });
+            let hidden = hidden_variables(member, &vars, overridden.clone(), |param| cx.hidden_variable(member, param));
             vars.extend(hidden.iter().map(|hidden| hidden.var));
             let type_params = cx.mutually_bounded(&vars, Some(member.head), |cx| {
                 let mut bounds = cx.written_bounds(&member.type_params);
@@ -158,6 +163,22 @@ impl Context<'_> {
         })
     }
 
+    /// The hidden variable that a parameter has, unless its method overrides another.
+    fn hidden_variable(&self, member: &ast::Member, param: &ast::Param) -> Option<Hiding> {
+        let mention = param.name.map(|name| Mention { subtracted: Subtracted::Not, ..Mention::of(name.text) });
+        let is_mentioned = mention.is_some_and(|mention| mention.in_head(member));
+        let is_subtracted = mention.is_some_and(|it| Mention { subtracted: Subtracted::Only, ..it }.in_head(member));
+        let is_named = param.name.is_some_and(|name| self.own_parameters.contains(&name.span));
+        let is_function = matches!(param.ty.kind, ast::TypeKind::Function { effect: None, .. });
+        let is_own = is_named || is_subtracted && (is_mentioned || self.has_instances);
+        let is_wanted = member.kind != MethodKind::Mgc && (is_own || is_mentioned || is_function);
+        (is_wanted || self.is_opened(member, param) || self.hides_package(member, param)).then_some(if is_own {
+            Hiding::OwnType
+        } else {
+            Hiding::AnyType
+        })
+    }
+
     /// A parameter whose type leaves an effect member undefined has a hidden variable, so that effects can name that.
     fn hides_package(&self, member: &ast::Member, param: &ast::Param) -> bool {
         self.is_dependent
@@ -177,7 +198,7 @@ impl Context<'_> {
             && match &param.ty.kind {
                 ast::TypeKind::Function { .. } => true,
                 ast::TypeKind::Object(object) => object.members.is_some() || object.parents.iter().any(may_vary),
-                ast::TypeKind::Tuple(_) => false,
+                ast::TypeKind::Tuple(_) | ast::TypeKind::Variable(_) => false,
             }
     }
 
@@ -207,23 +228,25 @@ fn hidden_variables(
     member: &ast::Member,
     own: &[TypeVar],
     overridden: Option<MethodType>,
-    is_opened: impl Fn(&ast::Param) -> bool,
+    wanted: impl Fn(&ast::Param) -> Option<Hiding>,
 ) -> Vec<Hidden> {
-    let fresh = |position: usize| {
+    let fresh = |position: usize, own: bool| {
         let name = member.params[position].name.filter(|name| !name.is_wildcard());
-        TypeVar::fresh_hidden(name.map_or_else(|| format!("p{}", position + 1).as_str().into(), |name| name.text))
+        let name = name.map_or_else(|| format!("p{}", position + 1).as_str().into(), |name| name.text);
+        TypeVar { own, exact: own, ..TypeVar::fresh_hidden(name) }
     };
     let same_shape =
         |old: &MethodType| visible(&old.type_params) == own.len() && old.params.len() == member.params.len();
     let Some(old) = overridden.filter(same_shape) else {
-        let is_wanted = |&at: &usize| wants_hidden_variable(member, at) || is_opened(&member.params[at]);
-        let wanted = (0..member.params.len()).filter(is_wanted);
-        return wanted.map(|position| Hidden { var: fresh(position), position, inherited: None }).collect();
+        let hidden = |(position, param)| {
+            Some(Hidden { var: fresh(position, wanted(param)? == Hiding::OwnType), position, inherited: None })
+        };
+        return member.params.iter().enumerate().filter_map(hidden).collect();
     };
     let position = |param: &TypeParam| old.params.iter().position(|ty| ty.as_var() == Some(param.var));
     let inherited: Vec<_> =
         old.type_params[own.len()..].iter().filter_map(|param| Some((position(param)?, param))).collect();
-    let hidden: Vec<TypeVar> = inherited.iter().map(|(position, _)| fresh(*position)).collect();
+    let hidden: Vec<TypeVar> = inherited.iter().map(|(position, old)| fresh(*position, old.var.own)).collect();
     let renamed = own.iter().chain(&hidden).map(|&var| TypeParam { var, bound: Type::object() });
     let renaming = Substitution::of_params(&old.type_params, &as_types(&renamed.collect::<Vec<_>>()));
     let inherit = |((position, param), var): ((usize, &TypeParam), TypeVar)| Hidden {
@@ -234,18 +257,26 @@ fn hidden_variables(
     inherited.into_iter().zip(hidden).map(inherit).collect()
 }
 
-fn wants_hidden_variable(member: &ast::Member, position: usize) -> bool {
-    let param = &member.params[position];
-    member.kind != MethodKind::Mgc
-        && (matches!(param.ty.kind, ast::TypeKind::Function { effect: None, .. })
-            || param.name.is_some_and(|name| Mention(name.text).in_head(member)))
+/// The search for `p.m` in the effects of a head, and for `p` in its types.
+#[derive(Clone, Copy)]
+pub(super) struct Mention {
+    name: Symbol,
+    subtracted: Subtracted,
 }
 
-/// The search for `p.m` in the effects of a head.
-#[derive(Clone, Copy)]
-pub(super) struct Mention(pub Symbol);
+/// How `\ p.m` counts for a magic method `m`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Subtracted {
+    AsWell,
+    Not,
+    Only,
+}
 
 impl Mention {
+    pub fn of(name: Symbol) -> Mention {
+        Mention { name, subtracted: Subtracted::AsWell }
+    }
+
     pub fn in_head(self, member: &ast::Member) -> bool {
         let mut types = member.params.iter().map(|param| &param.ty).chain([&member.result]);
         self.in_effect(&member.effect) || self.in_effect(&member.lower) || types.any(|ty| self.in_type(ty))
@@ -254,27 +285,52 @@ impl Mention {
     fn in_effect(self, effect: &Option<ast::Effect>) -> bool {
         effect.iter().flat_map(|effect| &effect.parts).any(|part| {
             let ast::EffectPart::Atom { atom, minus } = part else { return false };
-            let members = minus.iter().filter(|atom| atom.method.is_some_and(|name| is_effect_member(name.text)));
-            let is_on_it =
-                |atom: &ast::Atom| matches!(atom.receiver, ast::AtomReceiver::Parameter(name) if name.text == self.0);
-            members.chain([atom]).any(is_on_it)
+            self.in_atom(atom, false) || minus.iter().any(|atom| self.in_atom(atom, true))
+        })
+    }
+
+    fn in_atom(self, atom: &ast::Atom, is_subtracted: bool) -> bool {
+        let is_magic_subtracted = is_subtracted && atom.method.is_none_or(|name| !is_effect_member(name.text));
+        let unwanted = if is_magic_subtracted { Subtracted::Not } else { Subtracted::Only };
+        // Here only the variable itself counts, and not an effect on it.
+        let is_variable = |ty: &ast::Type| self.is_type_in(ty);
+        atom.type_args.iter().flatten().any(is_variable)
+            || match &atom.receiver {
+                ast::AtomReceiver::Parameter(name) => name.text == self.name && self.subtracted != unwanted,
+                ast::AtomReceiver::Parents(parents) => arguments(parents).any(is_variable),
+            }
+    }
+
+    /// Whether the variable stands as a type in `ty`, outside its methods.
+    fn is_type_in(self, ty: &ast::Type) -> bool {
+        deep(|| match &ty.kind {
+            ast::TypeKind::Variable(_) => self.in_type(ty),
+            ast::TypeKind::Tuple(parts) => parts.iter().any(|part| self.is_type_in(part)),
+            ast::TypeKind::Function { params, result, .. } => {
+                params.iter().chain([&**result]).any(|ty| self.is_type_in(ty))
+            }
+            ast::TypeKind::Object(object) => arguments(&object.parents).any(|arg| self.is_type_in(arg)),
         })
     }
 
     pub fn in_type(self, ty: &ast::Type) -> bool {
         deep(|| match &ty.kind {
+            ast::TypeKind::Variable(name) => name.text == self.name && self.subtracted != Subtracted::Only,
             ast::TypeKind::Tuple(parts) => parts.iter().any(|part| self.in_type(part)),
             ast::TypeKind::Function { params, result, effect } => {
                 self.in_effect(effect) || params.iter().chain([&**result]).any(|ty| self.in_type(ty))
             }
             ast::TypeKind::Object(object) => {
-                let mut args = object.parents.iter().flat_map(|parent| parent.args.iter().flatten());
                 let rebinds = |member: &ast::Member| {
-                    self.0 == "this" || member.params.iter().any(|p| p.name.is_some_and(|n| n.text == self.0))
+                    self.name == "this" || member.params.iter().any(|p| p.name.is_some_and(|n| n.text == self.name))
                 };
-                args.any(|arg| self.in_type(arg))
+                arguments(&object.parents).any(|arg| self.in_type(arg))
                     || object.members.iter().flatten().any(|member| !rebinds(member) && self.in_head(member))
             }
         })
     }
+}
+
+fn arguments(parents: &[ast::Nominal]) -> impl Iterator<Item = &ast::Type> {
+    parents.iter().flat_map(|parent| parent.args.iter().flatten())
 }

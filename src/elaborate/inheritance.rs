@@ -12,6 +12,7 @@ impl Judge<'_> {
         if self.gave_up {
             return;
         }
+        self.scoped_declaration(source);
         let decl = self.cx.decl(source.id);
         let phi = TypeEnv::EMPTY.with(&decl.type_params);
         match self.types.check_parents(&phi, &decl.parents) {

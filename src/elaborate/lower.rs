@@ -3,7 +3,7 @@
 //! A term that is fine-grain already comes out as it was written.
 
 use super::resolved::Resolver;
-use super::term::{BodyTerm, ClauseTerm, MethodTerm, Term, TermKind};
+use super::term::{AllocationTerm, BodyTerm, ClauseTerm, MethodTerm, Term, TermKind};
 use crate::base::{Span, deep};
 use crate::calculus::*;
 use dashu::rational::RBig;
@@ -98,15 +98,47 @@ impl Lowering<'_> {
                 let arms = arms.iter().map(|(pattern, body)| Arm { pattern: copy(pattern), body: self.expr(body) });
                 Expr::new(ExprKind::Match { scrutinee, arms: arms.collect(), ty: self.resolver.ty(ty) })
             }
-            TermKind::Try { body, clauses, finally: (pattern, finally), ty, effect } => {
-                let (body, finally) = (self.expr(body), self.expr(finally));
-                let (var, finally) = self.destructure(pattern, finally, ty);
+            TermKind::Try { body, clauses, finally, ty, effect } => {
+                let (body, (var, finally)) = (self.expr(body), self.arm(finally, ty));
                 let clauses = clauses.iter().map(|clause| self.clause(clause)).collect();
                 let effect = effect.as_ref().map(|effect| self.resolver.effect(effect));
                 Expr::handle(body, Handler { parameter: None, clauses, var, finally, ty: self.resolver.ty(ty), effect })
             }
+            TermKind::New(instance) => Expr::new(ExprKind::New(self.resolver.nominal(instance))),
+            TermKind::Scope { name, edge, body, ty, effect } => {
+                let (edge, effect) = (self.resolver.effect(edge), self.resolver.effect(effect));
+                Region { name: *name, edge, body: self.expr(body), ty: self.resolver.ty(ty), effect }.into()
+            }
+            TermKind::NewIn(new) => self.allocation(new, before).into(),
             _ => Expr::ret(self.value(term, before)),
         })
+    }
+
+    fn allocation(&mut self, new: &AllocationTerm, before: &mut Before) -> Allocation {
+        let AllocationTerm { instance, scope, parameter, result, rest, clauses, returned, ty, finally } = new;
+        let scope = self.value(scope, before);
+        let parameter = parameter.as_ref().map(|(var, ty, start)| Parameter {
+            var: *var,
+            ty: self.resolver.ty(ty),
+            value: self.value(start, before),
+        });
+        let clauses = clauses.iter().map(|clause| self.clause(clause)).collect();
+        let (var, returned) = self.arm(returned, ty);
+        let (ty, effect) = (self.resolver.ty(ty), Some(Allocation::effect_of_rest(*rest)));
+        Allocation {
+            instance: self.resolver.nominal(instance),
+            scope,
+            result: *result,
+            rest: *rest,
+            handler: Handler { parameter, clauses, var, finally: returned, ty, effect }.into(),
+            finally: finally.as_ref().map(|finally| self.arm(finally, &Type::var(*result))),
+        }
+    }
+
+    /// `⟨x, e⟩` for `pattern => body`, which has the type `ty`.
+    fn arm(&mut self, (pattern, body): &(Pattern, Term), ty: &Type) -> (Var, Expr) {
+        let body = self.expr(body);
+        self.destructure(pattern, body, ty)
     }
 
     fn value(&mut self, term: &Term, before: &mut Before) -> Value {
@@ -192,8 +224,8 @@ impl Lowering<'_> {
     }
 
     fn clause(&mut self, clause: &ClauseTerm) -> Clause {
-        let (catches, type_vars) = (clause.catches.clone(), clause.type_vars.clone());
-        Clause { catches, type_vars, body: self.body(&clause.body), mode: clause.mode }
+        let catches = Caught::new(self.resolver.ty(&clause.catches.receiver), clause.catches.method);
+        Clause { catches, type_vars: clause.type_vars.clone(), body: self.body(&clause.body), mode: clause.mode }
     }
 
     fn span(&self, span: Span) -> Option<Span> {

@@ -38,7 +38,9 @@ impl Context<'_> {
 
     fn read_effect_member(&mut self, member: &ast::Member) -> MethodType {
         // Which type variables are exact depends on the parents of their bounds.
-        (self.is_dependent, self.provisional) = (true, true);
+        if !self.scope.is_prelude() {
+            (self.is_dependent, self.provisional) = (true, true);
+        }
         if mentions_this(member) {
             self.report(member.head, MemberFault::ThisInBound { member: member.name.text });
             return MethodType::of_effect_member(Effect::PURE, Effect::PURE);
@@ -117,7 +119,7 @@ impl Context<'_> {
         }
         for index in (0..ty.type_params.len()).filter(|_| self.is_dependent) {
             let TypeParam { var, bound } = &ty.type_params[index];
-            if var.hidden && self.ask(|types| types.undefined_member(&self.phi, bound)).is_some() {
+            if var.hidden && !var.own && self.ask(|types| types.undefined_member(&self.phi, bound)).is_some() {
                 let params = ty.params.iter().filter(|param| param.as_var() != Some(*var)).cloned().collect();
                 ty.type_params[index].var.exact = !MethodType { params, ..ty.clone() }.is_covariant_in(*var);
             }
@@ -126,6 +128,6 @@ impl Context<'_> {
 }
 
 fn mentions_this(member: &ast::Member) -> bool {
-    let mention = Mention("this".into());
+    let mention = Mention::of("this".into());
     mention.in_head(member) || member.type_params.iter().flat_map(|param| &param.bound).any(|ty| mention.in_type(ty))
 }

@@ -28,6 +28,8 @@ pub struct Metas {
     pub body_starts: Vec<usize>,
     /// Where a continuation is used as a value, so that a message can call it one.
     pub continuations: FxHashMap<Span, Symbol>,
+    /// The type of each `scope`, with the effect of the whole.
+    pub scopes: FxHashMap<VarId, EffectId>,
     /// Whether the bound of some type variable mentions an unknown or an effect.
     pub has_open_bounds: bool,
 }

@@ -7,6 +7,7 @@
 //! | read the declarations, without their bodies | `declarations.rs`, `heads.rs`, `written.rs` |
 //! | private names and named effects | `privacy.rs`, `named_effects.rs` |
 //! | effect members, `this` in effects, and own types | `members.rs`, `infer/opening.rs`, `infer/avoiding.rs` |
+//! | instances and scopes | `infer/instances.rs`, `infer/scopes.rs`, `scopes.rs` |
 //! | infer the types in each body, once | `bodies.rs`, `infer/` |
 //! | find the least effects of all bodies together | `effects.rs` |
 //! | read type arguments off the effects, and if there are any, infer again | `effect_arguments.rs` |
@@ -40,6 +41,7 @@ mod prelude;
 mod privacy;
 mod resolved;
 mod scope;
+mod scopes;
 mod second_look;
 mod term;
 #[cfg(test)]
@@ -149,8 +151,30 @@ fn elaborate_outline<'a>(
 }
 
 /// Finds the types and the effects of everything in `outline`.
+///
+/// Only a body shows that a parameter needs its own type. The heads are then read again.
 fn infer<'a>(mut cx: Context<'a>, outline: &Outline<'a>, entry: Option<&ast::Expr>) -> (Context<'a>, Metas, Bodies) {
-    cx.declare(outline);
+    let (start, mut passes) = (cx.snapshot(), 0);
+    loop {
+        let (own_parameters, had_instances) = (cx.own_parameters.len(), cx.has_instances);
+        cx.declare(outline);
+        let (metas, bodies);
+        (cx, metas, bodies) = infer_declared(cx, outline, entry);
+        let is_misread = cx.has_instances && !had_instances && cx.subtracts_parameter_type;
+        passes += 1;
+        if cx.own_parameters.len() == own_parameters && !is_misread || passes == MAX_PASSES {
+            return (cx, metas, bodies);
+        }
+        cx.go_back_to(&start);
+        cx.damaged.clear();
+    }
+}
+
+fn infer_declared<'a>(
+    mut cx: Context<'a>,
+    outline: &Outline<'a>,
+    entry: Option<&ast::Expr>,
+) -> (Context<'a>, Metas, Bodies) {
     let (declared, mut told, mut passes) = (cx.snapshot(), EffectArguments::default(), 0);
     loop {
         let mut inference = Inference::new(cx, outline.abbreviations.len(), told.clone());

@@ -48,6 +48,12 @@ pub enum Demand {
         lower: Effect,
         upper: Effect,
     },
+    /// A part of the handler of an instance does no more than resume `rest`, and what the edge of `scope` allows.
+    Edge {
+        body: EffectId,
+        scope: Type,
+        rest: TypeVar,
+    },
     /// What a clause gives as a bound is the magic method's.
     ClauseBound {
         param: Symbol,
@@ -96,6 +102,9 @@ impl<'a> Judge<'a> {
                 self.obligation(obligation);
             }
         }
+        if !self.gave_up {
+            self.scopes_are_confined();
+        }
     }
 
     pub fn report(&mut self, span: Span, error: impl Into<ErrorKind>) {
@@ -129,6 +138,7 @@ impl<'a> Judge<'a> {
             }
             Demand::Signature { ty, heads } => self.signature(phi, ty, heads, span),
             Demand::Ordered { member, lower, upper } => self.ordered(phi, *member, lower, upper, span),
+            Demand::Edge { body, scope, rest } => self.edge(phi, *body, scope, *rest, span),
             Demand::Receiver(atoms) => self.receiver(phi, atoms, span),
             Demand::ClauseBound { param, given, bound } => self.clause_bound(phi, *param, given, bound, span),
             Demand::Covers { ty, patterns, in_match } => self.coverage(phi, ty, patterns, *in_match, span),

@@ -67,6 +67,30 @@ pub enum TermKind {
         ty: Type,
         effect: Option<Effect>,
     },
+    New(Nominal),
+    Scope {
+        name: RegionName,
+        edge: Effect,
+        body: Term,
+        ty: Type,
+        effect: Effect,
+    },
+    NewIn(Box<AllocationTerm>),
+}
+
+/// See [`Allocation`].
+pub struct AllocationTerm {
+    pub instance: Nominal,
+    pub scope: Term,
+    /// With its type, and its first value.
+    pub parameter: Option<(Var, Type, Term)>,
+    pub result: TypeVar,
+    pub rest: TypeVar,
+    pub clauses: Vec<ClauseTerm>,
+    pub returned: (Pattern, Term),
+    /// The type that the handler gives.
+    pub ty: Type,
+    pub finally: Option<(Pattern, Term)>,
 }
 
 pub struct MethodTerm {

@@ -46,6 +46,7 @@ impl Context<'_> {
     pub fn read_type(&mut self, ty: &ast::Type) -> Type {
         deep(|| match &ty.kind {
             ast::TypeKind::Object(object) => self.object_type(object, ty.span),
+            ast::TypeKind::Variable(name) => self.variable_as_type(*name),
             ast::TypeKind::Tuple(parts) => {
                 let parts = self.read_types(parts);
                 self.tuple_of(parts.len(), ty.span).map_or_else(erroneous, |tuple| Type::nominal(tuple, parts))
@@ -129,6 +130,10 @@ impl Context<'_> {
     /// The one nominal type that a clause or a subtraction names.
     pub fn read_nominal(&mut self, written: &ast::Nominal) -> Option<Nominal> {
         let parents = self.read_parent(written, Brackets::Required)?;
+        self.only_nominal(parents, written)
+    }
+
+    pub fn only_nominal(&mut self, parents: Vec<Nominal>, written: &ast::Nominal) -> Option<Nominal> {
         if parents.len() != 1 {
             let (name, wanted) = (written.name.text, Sort::NominalType);
             self.report(written.span, NameError::WrongSort { name, wanted, is: Sort::StructuralType });
@@ -234,7 +239,8 @@ impl Context<'_> {
             .chain(self.scope.privacy.seen_at(name.span))
             .filter(|(_, global)| fits(*global))
             .map(|(name, _)| name);
-        let variables = self.type_names.names().filter(|_| matches!(wanted, Sort::Type | Sort::Parameter));
+        let variables =
+            self.type_names.names().filter(|_| matches!(wanted, Sort::Type | Sort::Parameter | Sort::OwnType));
         let candidates = globals.chain(variables).chain(locals);
         let similar = self.suggests().then(|| nearest(name.text, candidates)).flatten();
         self.report(name.span, NameError::Unknown { name: name.text, wanted, similar });
@@ -275,6 +281,7 @@ impl Context<'_> {
     pub fn read_effect(&mut self, effect: &ast::Effect) -> Effect {
         let mut atoms = Vec::new();
         let mut is_any = false;
+        self.is_dependent |= effect.parts.iter().any(names_edge);
         for part in &effect.parts {
             match part {
                 ast::EffectPart::Pure => {}
@@ -370,19 +377,31 @@ impl Context<'_> {
             self.report(written.span, FormError::CannotSubtract);
             return None;
         };
+        let variable = if let ast::AtomReceiver::Parameter(name) = written.receiver { Some(name.text) } else { None };
+        let is_hidden = |ty: &Type| ty.as_var().is_some_and(|var| var.hidden);
+        if let Some(name) = variable
+            && atoms.iter().any(|atom| !is_effect_member(atom.method) && !is_hidden(&atom.receiver))
+        {
+            self.subtracts_parameter_type = true;
+            self.unopened.extend(self.has_instances.then_some(name));
+        }
         let caught = atoms.into_iter().map(|atom| {
             if is_effect_member(atom.method) && atom.minus.is_empty() {
                 return Ok(Caught::new(atom.receiver, atom.method));
             }
             let is_whole =
                 written.type_args.is_none() && atom.minus.is_empty() && atom.type_args.iter().all(Type::is_omitted);
-            let Some(receiver) = atom.receiver.as_nominal().filter(|_| is_whole) else {
+            let Atom { receiver, method, .. } = atom;
+            if !is_whole || receiver.as_nominal().is_none() && !is_hidden(&receiver) {
                 return Err(ErrorKind::from(FormError::CannotSubtract));
-            };
-            if !self.ask(|types| types.is_magic(&atom.receiver, atom.method)) {
-                return Err(TypeFault::NotMagic { receiver: atom.receiver.clone(), method: atom.method }.into());
             }
-            Ok(Caught::new(receiver.clone().into(), atom.method))
+            if !self.ask(|types| types.is_magic(&self.phi.promote(&receiver), method)) {
+                return Err(TypeFault::NotMagic { receiver, method }.into());
+            }
+            if self.ask(|types| types.scope_of_method(&self.phi, &receiver, method)).is_some() {
+                return Err(InstanceFault::Uncatchable { method }.into());
+            }
+            Ok(Caught::new(receiver, method))
         });
         let caught: Result<Vec<_>, _> = caught.collect();
         caught.map_err(|error| self.report(written.span, error)).ok()
@@ -407,4 +426,10 @@ impl Context<'_> {
             self.report(name.span, TypeFault::NoMethod { receiver, method: name.text, usage, similar });
         }
     }
+}
+
+/// Whether the part may be the `Edge` of a scope, the one effect member that a program has without declaring it.
+fn names_edge(part: &ast::EffectPart) -> bool {
+    let ast::EffectPart::Atom { atom, minus } = part else { return false };
+    minus.iter().chain([atom]).any(|atom| atom.method.is_some_and(|name| name.text == EDGE))
 }

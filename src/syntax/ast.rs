@@ -171,6 +171,8 @@ pub struct Type {
 pub enum TypeKind {
     /// `Int`, `X`, `A & B`, `N{…}`, `{…}`.
     Object(Object),
+    /// A variable or `this`, for its own type.
+    Variable(Name),
     /// `()`, which is `Unit`, or two or more types.
     Tuple(Vec<Type>),
     /// `(A, B) -> C ! E`.
@@ -284,6 +286,15 @@ pub enum ExprKind {
         body: Box<Expr>,
         handler: Box<Handler>,
     },
+    /// `new N`.
+    New(Nominal),
+    /// `scope name ! edge { body }`.
+    Scope {
+        name: Name,
+        edge: Option<Effect>,
+        body: Box<Expr>,
+    },
+    NewIn(Box<Allocation>),
     /// A whole body whose syntax error has been reported.
     Error,
 }
@@ -380,6 +391,15 @@ pub struct Handler {
     pub finally: Option<Arm>,
 }
 
+/// `new instance in scope with { … finally pattern => e }`.
+#[derive(Debug)]
+pub struct Allocation {
+    pub instance: Nominal,
+    pub scope: Expr,
+    pub handler: Handler,
+    pub finally: Option<Arm>,
+}
+
 /// `(name: T = start)`.
 #[derive(Debug)]
 pub struct HandlerParameter {
@@ -393,7 +413,7 @@ pub struct HandlerParameter {
 pub struct Clause {
     pub mode: Mode,
     pub receiver: Option<Name>,
-    pub catches: Nominal,
+    pub catches: Catches,
     pub method: Name,
     /// `None` without brackets.
     pub type_params: Option<Vec<TypeParam>>,
@@ -401,6 +421,16 @@ pub struct Clause {
     pub body: Expr,
     /// All of the clause before its body.
     pub head: Span,
+}
+
+/// Whose calls a clause is for.
+#[derive(Debug)]
+pub enum Catches {
+    Type(Nominal),
+    /// A variable, or `this`.
+    Variable(Name),
+    /// The instance that `new … in` makes, which goes unnamed.
+    Instance,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -55,6 +55,8 @@ pub enum TypeError {
     CannotOpen(Var),
     /// The type of this method needs the own type of its receiver.
     UnopenedReceiver(Symbol),
+    /// It needs the own type of an argument.
+    UnopenedArgument(Symbol),
     /// The type of this magic method mentions `this`.
     MagicOnThis(Symbol),
     /// The bounds lead from this variable back to it through bare variables.

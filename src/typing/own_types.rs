@@ -5,6 +5,7 @@
 
 use super::error::require;
 use super::simplification::on_bound;
+use super::terms::Checker;
 use super::{Checked, TypeEnv, TypeError, TypeSystem};
 use crate::calculus::*;
 
@@ -35,20 +36,6 @@ impl TypeSystem<'_> {
         })
     }
 
-    /// The type of the method that `call` reaches on a `receiver`, with that for `this`.
-    ///
-    /// It is right if `receiver` is the own type of the value. A larger one will do where `this` is covariant, and in the
-    /// effect, which is then the call's atom and widens.
-    pub(super) fn with_receiver(&self, call: &Call, receiver: &Type, ty: MethodType) -> Checked<MethodType> {
-        if ty.this.is_none() || call.receiver.own_type() == *receiver {
-            return Ok(ty.at(receiver));
-        }
-        let type_args = ty.type_params.iter().map(|param| Type::var(param.var)).collect();
-        let ty = MethodType { effect: Effect::PURE, ..ty };
-        require(!ty.needs_own_receiver(), || TypeError::UnopenedReceiver(call.method))?;
-        Ok(MethodType { effect: Atom::new(receiver.clone(), call.method, type_args).into(), ..ty }.at(receiver))
-    }
-
     /// Whether the method of a variable atom mentions `this`. Its bound then says less than the variable does.
     pub(super) fn depends_on_receiver(&self, phi: &TypeEnv, atom: &Atom) -> bool {
         let promoted = phi.promote(&atom.receiver);
@@ -57,6 +44,40 @@ impl TypeSystem<'_> {
         match own.iter().find(|entry| entry.name == atom.method) {
             Some(entry) => entry.ty.this.is_some(),
             None => inherited.iter().any(|declared| self.declared(*declared).ty.this.is_some()),
+        }
+    }
+}
+
+impl Checker<'_, '_> {
+    /// The type of the method that `call` reaches on a `receiver`, with that for `this`.
+    ///
+    /// It is right if `receiver` is the own type of the value. A larger one will do where `this` is covariant, and in the
+    /// effect, which is then the call's atom and widens.
+    pub(super) fn with_receiver(&self, call: &Call, receiver: &Type, ty: MethodType) -> Checked<MethodType> {
+        if ty.this.is_none() || self.own_type(&call.receiver) == *receiver {
+            return Ok(ty.at(receiver));
+        }
+        let type_args = ty.type_params.iter().map(|param| Type::var(param.var)).collect();
+        let ty = MethodType { effect: Effect::PURE, ..ty };
+        require(!ty.needs_own_receiver(), || TypeError::UnopenedReceiver(call.method))?;
+        Ok(MethodType { effect: Atom::new(receiver.clone(), call.method, type_args).into(), ..ty }.at(receiver))
+    }
+
+    /// Each `own` variable of the method is given the own type of its argument.
+    pub(super) fn own_arguments(&self, phi: &TypeEnv, call: &Call, method: &MethodType) -> Checked {
+        for (position, arg) in call.args.iter().enumerate() {
+            let Some(index) = method.own_type_param(position) else { continue };
+            let is_own = self.types.subtype(phi, &call.type_args[index], &self.own_type(arg))?;
+            require(is_own, || TypeError::UnopenedArgument(call.method))?;
+        }
+        Ok(())
+    }
+
+    /// The type that the value will have when it is closed. It is left out if that is not known.
+    fn own_type(&self, value: &Value) -> Type {
+        match value.kind() {
+            ValueKind::Var(var) if self.own_parameters.contains(var) => self.gamma[var].clone(),
+            _ => value.own_type(),
         }
     }
 }

@@ -2,11 +2,15 @@
 
 use super::derivation::Claim;
 use super::error::require;
+use super::simplification::Union;
 use super::terms::Checker;
 use super::{Checked, ClauseFilter, Judgement, Limit, TypeEnv, TypeError, TypeSystem, TypingRule};
 use crate::calculus::*;
 use std::rc::Rc;
 use std::slice::from_ref;
+
+/// How many bounds in a row are asked whether a call uses a scope.
+const MOST_EXPANSIONS: usize = 4;
 
 impl Checker<'_, '_> {
     /// ```text
@@ -95,6 +99,31 @@ impl TypeSystem<'_> {
         let Some(scope) = self.scope_of_method(phi, &atom.receiver, atom.method) else { return atom };
         self.by(TypingRule::SimplifyInstance);
         Atom { minus: atom.minus, ..self.program().prelude.use_of(scope) }
+    }
+
+    /// What is left of the simplified effect of the body of the scope `S`, before that is widened over `S`.
+    pub fn less_scope(&self, phi: &TypeEnv, scope: TypeVar, effect: &Effect) -> Result<Effect, Limit> {
+        self.less_scope_within(phi, scope, effect, MOST_EXPANSIONS)
+    }
+
+    fn less_scope_within(&self, phi: &TypeEnv, scope: TypeVar, effect: &Effect, fuel: usize) -> Result<Effect, Limit> {
+        let Effect::Atoms(atoms) = effect else { return Ok(Effect::Any) };
+        let own = self.program().prelude.use_of(Type::var(scope));
+        let mut left = Union::default();
+        for atom in atoms.iter().filter(|atom| atom.receiver != own.receiver || atom.method != own.method) {
+            // A method of a variable that is given the scope may use it, as its bound shows.
+            let is_given = atom.type_args.iter().any(|arg| arg.free().contains(scope.id));
+            if is_given && fuel > 0 && atom.receiver.as_var().is_some() {
+                let of_bound = self.effect_of_bound(phi, atom)?;
+                let of_bound_left = self.less_scope_within(phi, scope, &of_bound, fuel - 1)?;
+                if of_bound_left != of_bound {
+                    left.add(of_bound_left);
+                    continue;
+                }
+            }
+            left.insert(atom.clone());
+        }
+        Ok(left.finish())
     }
 
     /// `T.Edge` where it is allowed: only the lower bound, unless the member is one effect.

@@ -179,7 +179,7 @@ impl TypeSystem<'_> {
             if new.var.own && !old.var.own {
                 return Ok(Some(Misfit::OwnType(index)));
             }
-            new.var.exact = old.var.exact;
+            (new.var.exact, new.var.own) = (old.var.exact, old.var.own);
         }
         let (phi, vars) = &phi.with_fresh(&type_params);
         let in_new = Substitution::of_params(&new.type_params, vars);

@@ -32,6 +32,8 @@ const MAX_REMEMBERED_ATOMS: usize = 32;
 pub(super) struct Checker<'s, 'p> {
     pub types: &'s TypeSystem<'p>,
     pub gamma: FxHashMap<Var, Type>,
+    /// The parameters whose hidden variables are their own types.
+    pub own_parameters: Vec<Var>,
 }
 
 impl<'p> TypeSystem<'p> {
@@ -53,7 +55,7 @@ impl<'p> TypeSystem<'p> {
     }
 
     pub(super) fn checker(&self) -> Checker<'_, 'p> {
-        Checker { types: self, gamma: FxHashMap::default() }
+        Checker { types: self, gamma: FxHashMap::default(), own_parameters: Vec::new() }
     }
 
     /// `Φ ⊢ T ≤ T'`, as a premise.
@@ -211,7 +213,11 @@ impl Checker<'_, '_> {
         same_count(params.len(), body.params.len())?;
         let mut bindings: Vec<_> = body.params.iter().copied().zip(params.iter().cloned()).collect();
         let phi = &self.types.open(&phi.with(type_params), &mut bindings)?;
-        let found = self.assuming([(body.this, own)].into_iter().chain(bindings), |this| this.expr(phi, &body.expr))?;
+        let (outer, is_own) = (self.own_parameters.len(), |at: &usize| method.ty.own_type_param(*at).is_some());
+        self.own_parameters.extend((0..params.len()).filter(is_own).map(|position| body.params[position]));
+        let found = self.assuming([(body.this, own)].into_iter().chain(bindings), |this| this.expr(phi, &body.expr));
+        self.own_parameters.truncate(outer);
+        let found = found?;
         self.types.require_subtype(phi, &found.ty, result)?;
         self.types.require_subeffect(phi, &found.effect, effect)?;
         self.by(TypingRule::Meth);
@@ -284,7 +290,7 @@ impl Checker<'_, '_> {
         require(kind != MethodKind::Mgc || owner != Some(self.types.program().prelude.scope), || {
             TypeError::UseIsCalled
         })?;
-        let method = self.types.with_receiver(call, &receiver, method)?;
+        let method = self.with_receiver(call, &receiver, method)?;
         self.types
             .given(|| Condition::MethodType(receiver, MethodSignature { name: call.method, kind, ty: method.clone() }));
         call.type_args.iter().try_for_each(|arg| self.types.check_type(phi, arg))?;
@@ -292,6 +298,7 @@ impl Checker<'_, '_> {
         let instance = Substitution::of_params(&method.type_params, &call.type_args);
         self.types.given_bounds(&method.type_params, &call.type_args, &instance);
         self.arguments(phi, &call.args, &instance.types(&method.params))?;
+        self.own_arguments(phi, call, &method)?;
         let effect = self.types.simplify(phi, &instance.effect(&method.effect))?;
         self.types.given(|| Condition::Simplifies(instance.effect(&method.effect), effect.clone()));
         Ok(Judgement { ty: instance.ty(&method.result), effect })

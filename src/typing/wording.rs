@@ -46,6 +46,7 @@ impl TypeError {
             BadBounds(member) => format!("the lower bound of `{member}` is not below its upper bound"),
             CannotOpen(var) => format!("`{}` may be a literal, so it has no type of its own", var.name),
             UnopenedReceiver(method) => format!("`{method}` needs the own type of its receiver"),
+            UnopenedArgument(method) => format!("`{method}` needs the own type of an argument"),
             MagicOnThis(method) => format!("the magic method `{method}` mentions `this`"),
             BoundCycle(var) => format!("`{}` is its own bound", var.name),
             InheritanceCycle(decl) => format!("`{}` inherits from itself", print.name(*decl)),

@@ -2,7 +2,7 @@
 //!
 //! An atom on one widens to its bound where it is covariant, and narrows to its lower bound where it is not.
 
-use super::Inference;
+use super::{Inference, at};
 use crate::base::deep;
 use crate::calculus::*;
 use crate::elaborate::metas::Level;
@@ -37,6 +37,15 @@ impl Inference<'_> {
 
     fn escapes(&self, free: &FreeVars, level: Level) -> bool {
         self.metas.escaping(free, level).next().is_some()
+    }
+
+    /// Whether the atom subtracts the calls on a variable that escapes, and mentions no type parameter of its method.
+    fn subtracts_variable(&self, atom: &Atom, level: Level) -> bool {
+        let is_hidden = |it: &Caught| {
+            it.member().is_none() && it.receiver.as_var().is_some() && self.escapes(it.receiver.free(), level)
+        };
+        atom.minus.iter().any(is_hidden)
+            && Effect::from(atom.clone()).free().iter().all(|id| self.metas.get(id).is_some())
     }
 
     fn moved_entry(&mut self, entry: &MethodSignature, level: Level, to: Direction) -> Option<MethodSignature> {
@@ -87,9 +96,22 @@ impl Inference<'_> {
         match (to, member) {
             _ if !self.escapes(&Effect::from(atom.clone()).free(), level) => atom.into(),
             (Direction::Down, Some(member)) => self.moved_effect(&less(member.lower_bound()), level, to),
-            (Direction::Down, None) => Effect::PURE,
+            (Direction::Down, None) => {
+                // To subtract the calls on the bound of a variable leaves less than to subtract those on the variable.
+                for caught in atom.minus.iter_mut().filter(|it| it.member().is_none() && !is_visible(&it.receiver)) {
+                    *caught = Caught::new(self.metas.promote(&caught.receiver), caught.method);
+                }
+                Some(atom.into()).filter(|less: &Effect| !self.escapes(&less.free(), level)).unwrap_or(Effect::PURE)
+            }
             (Direction::Up, Some(member)) if atom.receiver.as_var().is_none() => {
                 self.moved_effect(&less(member.effect), level, to)
+            }
+            // What the subtraction cancels shows only when the effects are known.
+            (Direction::Up, _) if self.subtracts_variable(&atom, level) => {
+                let span = self.metas[self.performing].span;
+                let id = self.metas.add_effect(span, self.cx.phi.clone(), level);
+                self.metas[id].sources.push((atom.into(), at(span)));
+                self.metas[id].placeholder()
             }
             (Direction::Up, _) => {
                 atom.minus.retain(|caught| is_visible(&caught.receiver));

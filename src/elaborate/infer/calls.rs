@@ -1,7 +1,7 @@
 //! Calls of methods and functions, and the construction of cases.
 
 use super::constraints::applied;
-use super::{Inference, Typed, at};
+use super::{Expected, Inference, Typed, at};
 use crate::base::Span;
 use crate::calculus::*;
 use crate::elaborate::context::{as_types, visible};
@@ -161,7 +161,7 @@ impl Inference<'_> {
     fn apply_at_once(&mut self, callee: &ast::Expr, args: &[ast::Expr], span: Span, due: Option<&Type>) -> Typed {
         let (args, params) = args.iter().map(|arg| self.infer_settled(arg)).map(|arg| (arg.term, arg.ty)).unzip();
         let shape = Type::function(MethodKind::Abs, params, due.cloned().unwrap_or_else(Type::object), Effect::Any);
-        let expected = super::Expected { ty: shape, reason: Reason::Context };
+        let expected = Expected { ty: shape, reason: Reason::Context };
         let function = self.elaborate(callee, Some(&expected));
         let Some(member) = self.member(&function.ty, "apply".into()) else { return self.faulty() };
         self.perform(member.ty.effect, at(span));
@@ -174,6 +174,10 @@ impl Inference<'_> {
     pub(super) fn invoke(&mut self, receiver: Typed, method: Symbol, usage: Usage, site: CallSite) -> Typed {
         self.require_own_receiver(&receiver, method, site.span);
         let Application { type_args, args, result } = match self.member(&receiver.ty, method) {
+            Some(member) if member.kind == MethodKind::Mgc && member.owner == Some(self.cx.prelude.scope) => {
+                self.report(site.span, InstanceFault::UseIsCalled);
+                self.apply_blindly(site)
+            }
             Some(member) => {
                 if !matches!(usage, Usage::Applied) {
                     self.cx.observe_member(site.name.span, method, &member);
@@ -225,6 +229,9 @@ impl Inference<'_> {
             for (index, arg) in site.args.iter().enumerate().filter(|(_, arg)| lacks_types(arg) == is_late) {
                 let (param, reason) = (&ty.params[index], site.reason(index));
                 args[index] = Some(match self.takes_weights(site, &callee.params[index]) {
+                    _ if callee.own_type_param(index).is_some() => {
+                        self.own_argument(arg, &Expected { ty: param.clone(), reason }, site)
+                    }
                     true => self.weights(arg, param, reason),
                     false => self.check(arg, param, reason),
                 });
@@ -371,13 +378,23 @@ impl Inference<'_> {
         span: Span,
     ) -> Typed {
         let (callee, site) = (self.type_of(callable), CallSite { type_args, ..CallSite::new(name, &[], span, None) });
-        let (type_args, ty) = self.instantiate(&callee, site);
-        self.demand_argument_bounds(&callee, &type_args, site);
-        let effect = self.new_effect(span);
-        self.within(effect, |this| this.perform(ty.effect, at(span)));
-        let params: Vec<Var> = ty.params.iter().map(|_| Var::fresh("x")).collect();
-        let body = self.call_term(callable, type_args, params.iter().copied().map(Term::var).collect(), span);
-        self.fn_object(params, ty.params, Typed::new(body, ty.result), effect)
+        let (mut type_args, effect) = (self.instantiate(&callee, site).0, self.new_effect(span));
+        self.scoped(|this| {
+            let (outside, level) = (this.outside(), this.level);
+            let (params, opened): (Vec<Var>, Vec<_>) = this.eta_parameters(&callee, &mut type_args).into_iter().unzip();
+            let ty = applied(&callee, &type_args);
+            this.demand_argument_bounds(&callee, &type_args, site);
+            this.within(effect, |this| this.perform(ty.effect, at(span)));
+            let types = Vec::from_iter(opened.into_iter().zip(ty.params).map(|(bound, ty)| bound.unwrap_or(ty)));
+            let parameter = types.iter().find_map(|ty| Some(this.metas.escaping(ty.free(), level).next()?.var.name));
+            if let Some(parameter) = parameter {
+                this.report(span, InstanceFault::NotAFunction { callee: name.text, parameter });
+                return this.faulty();
+            }
+            let body = this.call_term(callable, type_args, params.iter().copied().map(Term::var).collect(), span);
+            let result = this.leave(outside, ty.result, None, span);
+            this.fn_object(params, types, Typed::new(body, result), effect)
+        })
     }
 
     /// A primitive by its name in the prelude. Its operands have types without unknowns.

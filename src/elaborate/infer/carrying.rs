@@ -22,7 +22,7 @@ use crate::syntax::ast;
 
 /// `s: T`.
 pub struct Carried {
-    var: Var,
+    pub var: Var,
     pub ty: Type,
 }
 

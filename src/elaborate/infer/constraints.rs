@@ -283,14 +283,18 @@ impl Inference<'_> {
         let is_settled = |owner: DeclId| self.cx.decl(owner).in_prelude && !self.cx.scope.is_prelude();
         let is_dependent = member.ty.this.is_some();
         member.ty = member.ty.at(ty);
-        if is_dependent || ty.as_var().is_some() || member.owner.is_some_and(|owner| !is_settled(owner)) {
+        // Nothing overrides the methods of a scope.
+        let may_vary =
+            ty.as_var().is_some() && (member.owner != Some(self.cx.prelude.scope) || self.cx.scope.is_prelude());
+        if is_dependent || may_vary || member.owner.is_some_and(|owner| !is_settled(owner)) {
             member.ty.effect = Atom::new(ty.clone(), name, as_types(&member.ty.type_params)).into();
         }
         Some(member)
     }
 
     fn fits(&mut self, new: &Member, old: &MethodSignature) -> bool {
-        if old.kind != MethodKind::Abs && new.kind != old.kind {
+        let is_use = new.kind == MethodKind::Mgc && new.owner == Some(self.cx.prelude.scope);
+        if is_use || old.kind != MethodKind::Abs && new.kind != old.kind {
             return false;
         }
         let Some((shared, [ours, theirs])) = self.aligned(&new.ty, &old.ty) else { return false };

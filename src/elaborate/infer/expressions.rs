@@ -54,6 +54,7 @@ impl Inference<'_> {
             Form::If { branches, otherwise } => self.conditional(branches, otherwise.as_deref(), span, expected),
             Form::Match { scrutinee, arms } => self.match_on(scrutinee, arms, span, expected),
             Form::Try { body, handler } => self.try_with(body, handler, span, expected),
+            Form::Scope { name, edge, body } => self.scope(*name, edge.as_ref(), body, span, expected),
             _ if self.binds_operands(expr) => self.scoped(|this| this.with_operands_bound(expr, expected)),
             _ => self.checked_form(expr, expected),
         });
@@ -121,6 +122,8 @@ impl Inference<'_> {
             Form::Unary { op, operand, .. } => self.unary(*op, operand),
             Form::Binary { op, op_span, left, right } => self.binary(*op, *op_span, left, right, span, due),
             Form::Fn { params, body } => self.lambda(params, body, span, due),
+            Form::New(instance) => self.new_instance(instance, span, due),
+            Form::NewIn(new) => self.allocation(new, span, due),
             _ => self.faulty(),
         }
     }
@@ -199,7 +202,12 @@ impl Inference<'_> {
             }
             None => self.infer_settled(&statement.value),
         };
-        let pattern = statement.pattern.as_ref().map(|pattern| self.irrefutable(pattern, &value.ty));
+        let pattern = statement.pattern.as_ref().map(|pattern| match (&pattern.kind, value.term.kind()) {
+            (ast::PatternKind::Name(name), TermKind::New(_)) if !name.is_wildcard() && self.can_open(&value.ty) => {
+                Pattern::Var(self.bind_opened(*name, &value.ty))
+            }
+            _ => self.irrefutable(pattern, &value.ty),
+        });
         (pattern.unwrap_or_else(|| Pattern::Var(Var::fresh("_"))), value.term)
     }
 

@@ -14,10 +14,10 @@ use crate::syntax::ast;
 use crate::typing::rename_params;
 
 /// The type `U ! F` of a whole `try`.
-struct Whole {
-    result: Expected,
-    effect: Effect,
-    carried: Option<Carried>,
+pub struct Whole {
+    pub result: Expected,
+    pub effect: Effect,
+    pub carried: Option<Carried>,
 }
 
 impl Inference<'_> {
@@ -34,24 +34,20 @@ impl Inference<'_> {
         // A continuation that gave a mere `Object` would be of no use in `show(try … with …)`.
         let result = self.branch_type(span, expected.filter(|expected| !(has_control && expected.ty.is_object())));
         let (effect, handled) = (self.new_effect(span), self.new_effect(body.span));
+        let whole = Whole { result, effect: self.metas[effect].placeholder(), carried };
         let (body, finally) = match &handler.finally {
             None => {
-                let (body, x) = (self.within(handled, |this| this.elaborate(body, Some(&result))), Var::fresh("x"));
+                let (body, x) =
+                    (self.within(handled, |this| this.elaborate(body, Some(&whole.result))), Var::fresh("x"));
                 (body.term, (Pattern::Var(x), Term::var(x)))
             }
             Some(finally) => {
                 let body = self.within(handled, |this| this.infer_settled(body));
-                let finally = self.scoped(|this| {
-                    carried.iter().for_each(|carried| this.reveal(carried));
-                    let pattern = this.irrefutable(&finally.pattern, &body.ty);
-                    (pattern, this.within(effect, |this| this.elaborate(&finally.body, Some(&result))).term)
-                });
-                (body.term, finally)
+                (body.term, self.within(effect, |this| this.final_part(finally, &body.ty, &whole)))
             }
         };
-        let whole = Whole { result, effect: self.metas[effect].placeholder(), carried };
         let faults = self.faults;
-        let clauses = handler.clauses.iter().filter_map(|clause| self.scoped(|this| this.clause(clause, &whole)));
+        let clauses = handler.clauses.iter().filter_map(|clause| self.scoped(|this| this.clause(clause, None, &whole)));
         let (clauses, filters): (Vec<ClauseTerm>, _) = clauses.unzip();
         self.metas[effect].handler = Some(Handling { body: handled, clauses: filters });
         if self.faults == faults {
@@ -65,23 +61,48 @@ impl Inference<'_> {
         Typed::new(TermKind::Try { body, clauses, finally, ty: ty.clone(), effect }, ty)
     }
 
-    fn clause(&mut self, clause: &ast::Clause, whole: &Whole) -> Option<(ClauseTerm, ClauseEffect)> {
+    /// `pattern => body`, for a result of the type `handled`.
+    pub(super) fn final_part(&mut self, arm: &ast::Arm, handled: &Type, whole: &Whole) -> (Pattern, Term) {
+        self.scoped(|this| {
+            whole.carried.iter().for_each(|carried| this.reveal(carried));
+            let pattern = this.irrefutable(&arm.pattern, handled);
+            (
+                pattern,
+                this.opening_named(whole.carried.iter().map(|carried| carried.var.name), &arm.body, &whole.result),
+            )
+        })
+    }
+
+    /// A clause of a `try`, or else of the handler of an `instance`.
+    pub(super) fn clause(
+        &mut self,
+        clause: &ast::Clause,
+        instance: Option<&Nominal>,
+        whole: &Whole,
+    ) -> Option<(ClauseTerm, ClauseEffect)> {
+        let receiver = match &clause.catches {
+            ast::Catches::Type(written) => self.cx.read_nominal(written).map(Type::from),
+            ast::Catches::Variable(name) => self.named_variable(*name),
+            ast::Catches::Instance => instance.cloned().map(Type::from),
+        };
         whole.carried.iter().for_each(|carried| self.reveal(carried));
-        let receiver = self.cx.read_nominal(&clause.catches);
         let magic = receiver.as_ref().and_then(|receiver| self.magic_method(receiver, clause));
+        let catches = receiver.map(|receiver| Caught { receiver, method: clause.method.text });
         self.faults += usize::from(magic.is_none());
         let (type_params, ty) = self.clause_signature(clause, magic);
         self.enter(&type_params);
         self.written_clause_bounds(clause, &type_params);
         let continuation = if let ast::Mode::Control(k) = clause.mode { Some(k) } else { None };
         self.cx.distinct(clause.receiver.into_iter().chain(clause.params.iter().copied()).chain(continuation));
-        let receiver_type = receiver.clone().map_or_else(erroneous, Type::from);
-        let this = self.bind(clause.receiver, receiver_type);
+        let receiver = |catches| self.cx.ask(|types| types.receiver_in_clause(&self.cx.phi, catches));
+        let this = self.bind(clause.receiver, catches.as_ref().map_or_else(erroneous, receiver));
         let params = clause.params.iter().zip(ty.params).map(|(name, ty)| self.bind(Some(*name), ty)).collect();
         let (mode, expected) = self.clause_mode(clause, ty.result, &type_params, whole);
         let effect = self.new_effect(clause.head);
-        let term = self.within(effect, |this| this.elaborate(&clause.body, Some(&expected))).term;
-        let catches = Caught { receiver: receiver?.into(), method: clause.method.text };
+        let names = clause.receiver.iter().chain(&clause.params).map(|name| name.text);
+        let names = names.chain(whole.carried.iter().map(|carried| carried.var.name));
+        let term = self.within(effect, |this| this.opening_named(names, &clause.body, &expected));
+        let catches = catches?;
         let (type_vars, body) = (type_params.iter().map(|param| param.var).collect(), BodyTerm { this, params, term });
         Some((
             ClauseTerm { catches: catches.clone(), type_vars, body, mode },
@@ -90,11 +111,15 @@ impl Inference<'_> {
     }
 
     /// The type of the method that the clause catches, or `None` after an error.
-    fn magic_method(&mut self, receiver: &Nominal, clause: &ast::Clause) -> Option<MethodType> {
-        let (receiver, method) = (Type::from(receiver.clone()), clause.method.text);
+    fn magic_method(&mut self, receiver: &Type, clause: &ast::Clause) -> Option<MethodType> {
+        let (receiver, method) = (self.cx.phi.promote(receiver), clause.method.text);
         let member = self.cx.named_method(&receiver, clause.method)?;
         let (expected, found) = (visible(&member.ty.type_params), clause.type_params.as_ref().map(Vec::len));
+        let is_scoped = || self.cx.ask(|types| types.scope_of_method(&self.cx.phi, &receiver, method)).is_some();
         let error: ErrorKind = match found {
+            _ if !matches!(clause.catches, ast::Catches::Instance) && is_scoped() => {
+                InstanceFault::Uncatchable { method }.into()
+            }
             _ if member.kind != MethodKind::Mgc => TypeFault::NotMagic { receiver, method }.into(),
             Some(found) if found != expected => FormError::TypeArgCount { name: method, expected, found }.into(),
             _ if member.ty.params.len() != clause.params.len() => {

@@ -10,12 +10,14 @@ mod constraints;
 mod expressions;
 mod given;
 mod handlers;
+mod instances;
 mod joins;
 mod objects;
 mod opening;
 mod operators;
 mod overloads;
 mod patterns;
+mod scopes;
 mod solving;
 
 pub use joins::entries_of;
@@ -181,6 +183,7 @@ impl<'a> Inference<'a> {
     pub fn discard_unit(&mut self) {
         self.metas.unknowns.truncate(self.start.unknowns);
         self.metas.effects.truncate(self.start.effects);
+        self.metas.scopes.retain(|_, whole| whole.0 < self.start.effects);
         self.cx.errors.truncate(self.start.errors);
         self.cx.obligations.truncate(self.start.obligations);
         if let Some(observations) = &mut self.cx.observations {
@@ -208,6 +211,13 @@ impl<'a> Inference<'a> {
             self.cx.enter(params);
             self.metas.add_rigid(params, self.level);
         }
+    }
+
+    /// The same, for variables that the text cannot name.
+    fn enter_unnamed(&mut self, params: &[TypeParam]) {
+        let names = self.cx.type_names.depth();
+        self.enter(params);
+        self.cx.type_names.leave(names);
     }
 
     /// A binder that is not written binds nothing, like `_`.

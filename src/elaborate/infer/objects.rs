@@ -74,6 +74,9 @@ impl Inference<'_> {
         let errors = self.cx.errors.len();
         let parents: Vec<_> = object.parents.iter().map(|parent| self.object_parent(parent)).collect();
         let Some(each) = parents.into_iter().collect::<Option<Vec<_>>>() else { return self.faulty() };
+        if each.iter().flatten().any(|parent| self.refuses_scoped(parent.decl, span)) {
+            return self.faulty();
+        }
         let mut parents = Vec::new();
         for parent in each.concat() {
             if !parents.contains(&parent) {
@@ -105,7 +108,7 @@ impl Inference<'_> {
     }
 
     /// Type arguments that are left out are inferred.
-    fn object_parent(&mut self, written: &ast::Nominal) -> Option<Vec<Nominal>> {
+    pub(super) fn object_parent(&mut self, written: &ast::Nominal) -> Option<Vec<Nominal>> {
         let parents = match self.global(written.name) {
             Some(Global::Type(decl)) if written.args.is_none() => {
                 let (owner, params) = (written.name.text, self.cx.decl(decl).type_params.clone());
@@ -181,6 +184,7 @@ impl Inference<'_> {
         if is_effect_member(member.name.text) {
             return BodyTerm { this: Var::fresh("_"), params: vec![Var::fresh("_")], term: Term::placeholder() };
         }
+        let is_function = receiver.is_none();
         let (this, receiver) = self.bind_receiver(member, ty, receiver);
         let ty = &receiver.as_ref().map_or(ty.clone(), |receiver| ty.clone().at(receiver));
         if ty.type_params.iter().any(|param| param.bound.free().iter().any(|id| Some(id) == this.id.own_type())) {
@@ -195,7 +199,7 @@ impl Inference<'_> {
         }
         let names = || member.params.iter().map(|param| param.name);
         self.cx.name_parameters(names(), &ty.params);
-        let params = names().zip(&ty.params).map(|(name, ty)| self.bind_own(name, ty.clone())).collect();
+        let params = self.bind_parameters(names(), ty, is_function);
         let reason = Reason::Result { method: member.name.text, annotation: member.result.span };
         let check = |this: &mut Self| member.body.as_ref().map(|body| this.check(body, &ty.result, reason));
         let term = self.within(effect, check).unwrap_or_else(Term::placeholder);

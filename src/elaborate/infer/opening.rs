@@ -22,6 +22,19 @@ pub struct Opening {
     calls: FxHashSet<Span>,
     /// The variable for each operand of the calls at hand, by the operand's address.
     operands: FxHashMap<usize, (Var, Type)>,
+    /// The operands that are opened whatever their types, by their addresses.
+    own_operands: FxHashSet<usize>,
+    /// The parameters of the methods in this body, and of the one that it belongs to.
+    pub parameters: FxHashMap<Var, Formal>,
+}
+
+/// A parameter of a method.
+pub struct Formal {
+    /// Where it is named.
+    pub name: Span,
+    pub is_of_function: bool,
+    /// Whether its hidden variable is its own type.
+    is_own: bool,
 }
 
 /// The place around the binders that may be opened.
@@ -40,9 +53,76 @@ impl Inference<'_> {
     pub(super) fn bind_own(&mut self, name: Option<ast::Name>, ty: Type) -> Var {
         let is_opened = |name: &ast::Name| !name.is_wildcard() && self.should_open(name.text, &ty);
         let Some(name) = name.filter(is_opened) else { return self.bind(name, ty) };
-        let bound = self.force(&ty, self.mark());
+        self.bind_opened(name, &ty)
+    }
+
+    pub(super) fn bind_opened(&mut self, name: ast::Name, ty: &Type) -> Var {
+        let bound = self.force(ty, self.mark());
         let (var, own) = self.open(name.text, bound);
         self.bind_as(var, name, own, None)
+    }
+
+    pub(super) fn bind_parameters(
+        &mut self,
+        names: impl Iterator<Item = Option<ast::Name>>,
+        method: &MethodType,
+        is_of_function: bool,
+    ) -> Vec<Var> {
+        let bind = |(position, (name, ty)): (usize, (Option<ast::Name>, &Type))| {
+            let is_own = method.own_type_param(position).is_some();
+            let var = if is_own { self.bind(name, ty.clone()) } else { self.bind_own(name, ty.clone()) };
+            self.opening.parameters.extend(name.map(|name| (var, Formal { name: name.span, is_of_function, is_own })));
+            var
+        };
+        names.zip(&method.params).enumerate().map(bind).collect()
+    }
+
+    /// `open x as [X] x; e` for those of the variables `names` that are named, and whose binders could not open them.
+    pub(super) fn opening_named(
+        &mut self,
+        names: impl Iterator<Item = Symbol>,
+        body: &ast::Expr,
+        expected: &Expected,
+    ) -> Term {
+        let mut statements = Vec::new();
+        for name in names.filter(|name| self.opening.named.contains(name)).collect::<Vec<_>>() {
+            let Some(variable) = self.variables.get(name).cloned().filter(|it| self.should_open(name, &it.ty)) else {
+                continue;
+            };
+            let (var, ty) = self.open(name, variable.ty);
+            self.variables.bind(name, super::Variable { var, ty, clause: variable.clause });
+            statements.push((Pattern::Var(var), Term::var(variable.var)));
+        }
+        let last = self.elaborate(body, Some(expected)).term;
+        if statements.is_empty() {
+            last
+        } else {
+            TermKind::Sequence { statements, last, ty: expected.ty.clone() }.into()
+        }
+    }
+
+    /// Whether `ty` is the type that the value of `term` has at run time.
+    pub(super) fn has_own_type(&self, term: &Term, ty: &Type) -> bool {
+        match term.kind() {
+            TermKind::Value(value) => {
+                value.own_type() == *ty
+                    || matches!(value.kind(), ValueKind::Var(var) if self.opening.parameters.get(var).is_some_and(|it| it.is_own))
+            }
+            TermKind::Object { .. } | TermKind::Abbreviation(_) | TermKind::Case { .. } => true,
+            _ => false,
+        }
+    }
+
+    /// Whether the wish is new.
+    pub(super) fn wish_to_open(&mut self, name: Symbol) -> bool {
+        let is_new = self.opening.named.insert(name);
+        self.new_wishes += usize::from(is_new);
+        is_new
+    }
+
+    pub(super) fn wish_to_open_operand(&mut self, operand: &ast::Expr, call: Span) {
+        self.wish_to_bind_operands(call);
+        self.new_wishes += usize::from(self.opening.own_operands.insert(address(operand)));
     }
 
     /// `Φ, X ◁ T` for a new variable, and `X`.
@@ -55,7 +135,9 @@ impl Inference<'_> {
 
     pub(super) fn should_open(&self, name: Symbol, ty: &Type) -> bool {
         // An effect must not name an outer variable that this one hides.
-        let hides_own = self.cx.type_names.get(name).and_then(Type::as_var).is_some_and(|var| var.id.owner().is_some());
+        let is_own = |outer: &Type| outer.as_var().is_some_and(|var| var.own);
+        let is_scope = |outer: &Type| outer != ty && self.cx.scope_named(outer).is_some();
+        let hides_own = self.cx.type_names.get(name).is_some_and(|outer| is_own(outer) || is_scope(outer));
         let is_named = hides_own || self.opening.named.contains(&name);
         if !is_named && !self.cx.is_dependent {
             return false;
@@ -64,7 +146,7 @@ impl Inference<'_> {
         !known.is_empty() && known.iter().all(|ty| self.can_open(ty) && (is_named || self.is_dependent(ty)))
     }
 
-    fn can_open(&self, ty: &Type) -> bool {
+    pub(super) fn can_open(&self, ty: &Type) -> bool {
         self.cx.ask(|types| types.can_open(&TypeEnv::EMPTY, &self.metas.promote(ty)))
     }
 
@@ -72,7 +154,7 @@ impl Inference<'_> {
     fn is_dependent(&self, ty: &Type) -> bool {
         let ty = self.metas.promote(ty);
         if super::entries_of(&ty).is_empty()
-            && parents_of(&ty).iter().all(|parent| self.cx.decl(parent.decl).in_prelude)
+            && parents_of(&ty).iter().all(|it| self.cx.decl(it.decl).in_prelude && it.decl != self.cx.prelude.scope)
         {
             return false;
         }
@@ -89,7 +171,7 @@ impl Inference<'_> {
     /// At the end of a pass: the next one opens the variables that effects have named in vain.
     pub(super) fn wish_to_open_named(&mut self) {
         for name in std::mem::take(&mut self.cx.unopened) {
-            self.new_wishes += usize::from(self.opening.named.insert(name));
+            self.wish_to_open(name);
         }
     }
 
@@ -99,12 +181,7 @@ impl Inference<'_> {
         {
             return;
         }
-        let is_own = match receiver.term.kind() {
-            TermKind::Value(value) => value.own_type() == receiver.ty,
-            TermKind::Object { .. } | TermKind::Abbreviation(_) | TermKind::Case { .. } => true,
-            _ => false,
-        };
-        if !is_own && !self.wish_to_bind_operands(call) {
+        if !self.has_own_type(&receiver.term, &receiver.ty) && !self.wish_to_bind_operands(call) {
             self.report(call, MemberFault::UnopenedReceiver { method });
         }
     }
@@ -157,12 +234,14 @@ impl Inference<'_> {
         for operand in operands() {
             let Typed { term, ty } = self.infer_settled(operand);
             let ty = self.metas.head(&ty);
-            if matches!(term.kind(), TermKind::Value(value) if value.own_type() == ty) {
+            if matches!(term.kind(), TermKind::Value(_)) && self.has_own_type(&term, &ty) {
                 continue;
             }
             let name = if let Form::Name { name, .. } = operand.kind { name.text } else { "it".into() };
-            let is_opened =
-                self.can_open(&ty) && (self.is_dependent(&ty) || self.has_members(&ty) && !self.is_exact(&ty));
+            let is_opened = self.can_open(&ty)
+                && (self.opening.own_operands.contains(&address(operand))
+                    || self.is_dependent(&ty)
+                    || self.has_members(&ty) && !self.is_exact(&ty));
             // The text does not see this variable.
             let names = self.cx.type_names.depth();
             let (var, ty) = if is_opened { self.open(name, ty) } else { (Var::fresh(name), ty) };

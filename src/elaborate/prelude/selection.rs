@@ -7,9 +7,15 @@ use crate::calculus::PRELUDE_PREFIX;
 use crate::syntax::{Mention, mentions};
 use rustc_hash::FxHashSet;
 
-/// Functions that the elaborator calls for a program that mentions something else.
-const IMPLIED: [(&str, &str); 5] =
-    [("lt", "compare"), ("le", "compare"), ("gt", "compare"), ("ge", "compare"), ("weighted", "asWeights")];
+/// Functions that the elaborator calls, and types whose values it makes, for a program that mentions something else.
+const IMPLIED: [(&str, &str); 6] = [
+    ("scope", "Scope"),
+    ("lt", "compare"),
+    ("le", "compare"),
+    ("gt", "compare"),
+    ("ge", "compare"),
+    ("weighted", "asWeights"),
+];
 
 /// Some items, with all that those need. Each is known by where it starts.
 #[derive(Default)]

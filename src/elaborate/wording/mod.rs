@@ -5,6 +5,7 @@ mod forms;
 mod given;
 mod habits;
 mod inheritance;
+mod instances;
 mod members;
 mod names;
 mod types;

@@ -60,6 +60,10 @@ impl Wording<'_> {
             _ => "type",
         };
         let error = self.error(format!("cannot find the {noun} `{name}`"), "not declared");
+        if wanted == Sort::OwnType {
+            let error = error.note("types start with a capital; a variable in scope stands for its own type, unless it may hold a number or a string");
+            return similar.into_iter().fold(error, |error, similar| error.hint(format!("did you mean `{similar}`?")));
+        }
         if let Some(hint) = instead_of_dice(&name).filter(|_| matches!(wanted, Sort::Variable | Sort::Value)) {
             return error
                 .hint(similar.map_or(hint.clone(), |similar| format!("did you mean `{similar}`? If not, {hint}")));
@@ -110,6 +114,7 @@ impl Sort {
             Sort::Abbreviation => "an abbreviation",
             Sort::Effect => "an effect",
             Sort::Parameter => "a parameter",
+            Sort::OwnType => "a variable",
         }
     }
 }

@@ -65,6 +65,7 @@ impl Wording<'_> {
             }
             TypeFault::Undecided(what) => self.undecided(*what),
             TypeFault::Member(fault) => self.member_fault(fault),
+            TypeFault::Instance(fault) => self.instance_fault(fault),
             TypeFault::NotMagic { receiver, method } => {
                 let error = self.error(
                     format!("`{}.{method}` is not a magic method", self.ty(receiver)),
@@ -155,6 +156,10 @@ impl Wording<'_> {
             Reason::Continue { method, caller_picks: true } => error
                 .note(format!("a `continue` clause gives the result of `{method}`, whose type the caller picks"))
                 .hint("use `stop` to give the result of the whole `try`"),
+            Reason::ScopeOf(instance) => error.secondary(instance, "the scope that this type belongs to"),
+            Reason::RestOfScope => error
+                .note("the handler goes around the rest of the scope, whose result has the unknown type `R`")
+                .hint("give back what `k` or `return` gets, or turn the handler's result into that with `finally`"),
             Reason::OverriddenParameter { method } => {
                 error.note(format!("the parameter must accept what it does in the `{method}` that this one overrides"))
             }

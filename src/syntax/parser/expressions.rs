@@ -160,6 +160,8 @@ impl Parser<'_> {
         let start = self.at;
         let kind = match self.peek() {
             Kind::Number | Kind::String => ExprKind::Literal(self.literal()?),
+            Kind::Name if self.starts_new(start) => self.new_instance()?,
+            Kind::Name if self.starts_scope(start) => self.scope()?,
             Kind::Name => ExprKind::Name { name: self.take_name(), type_args: self.call_type_args()? },
             Kind::Capital | Kind::OpenBrace => ExprKind::Object(self.object(Bodies::Written)?),
             Kind::OpenBracket => self.list(Self::expr).map(|(items, rest)| ExprKind::List { items, rest })?,

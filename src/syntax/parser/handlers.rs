@@ -3,10 +3,17 @@
 use super::members::PaperBody;
 use super::{Parse, Parser};
 use crate::base::Diagnostic;
-use crate::syntax::ast::{Arm, Clause, ExprKind, Handler, HandlerParameter, Mode, Name, Nominal, Pattern, PatternKind};
+use crate::syntax::ast::{Arm, Catches, Clause, ExprKind, Handler, HandlerParameter, Mode, Name, Pattern, PatternKind};
 use crate::syntax::token::Kind;
 
 const SHAPE: &str = "a handler is written `try e with { stop Exception.throw() => … }`";
+
+/// What a handler is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Handled {
+    Body,
+    Instance,
+}
 
 impl Parser<'_> {
     /// `'try' seq 'with' handler`.
@@ -21,9 +28,9 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn handler(&mut self) -> Parse<Box<Handler>> {
-        let parameter = self.optional(Kind::OpenParen, |p| p.enclosed(Kind::OpenParen, Self::handler_parameter))?;
+        let parameter = self.handler_parameter()?;
         let (clauses, finally) = match self.peek() {
-            Kind::OpenBrace => self.enclosed(Kind::OpenBrace, Self::everyday_handler)?,
+            Kind::OpenBrace => self.enclosed(Kind::OpenBrace, |p| p.everyday_handler(Handled::Body))?,
             Kind::Capital | Kind::Less | Kind::OpenAngle => self.paper_handler()?,
             _ => return Err(self.expected_with("a handler", SHAPE)),
         };
@@ -36,8 +43,12 @@ impl Parser<'_> {
         Ok(Box::new(Handler { parameter, clauses, finally }))
     }
 
-    /// `name ':' type '=' expr`.
-    fn handler_parameter(&mut self) -> Parse<HandlerParameter> {
+    /// `['(' name ':' type '=' expr ')']`.
+    pub(super) fn handler_parameter(&mut self) -> Parse<Option<HandlerParameter>> {
+        self.optional(Kind::OpenParen, |p| p.enclosed(Kind::OpenParen, Self::parameter_with_start))
+    }
+
+    fn parameter_with_start(&mut self) -> Parse<HandlerParameter> {
         if !self.is(Kind::Name) {
             return Err(self.expected_with("a handler, or the name of its parameter", SHAPE));
         }
@@ -48,11 +59,11 @@ impl Parser<'_> {
     }
 
     /// `{clause} ['return' pattern '=>' seq]`.
-    fn everyday_handler(&mut self) -> Parse<(Vec<Clause>, Option<Arm>)> {
+    pub(super) fn everyday_handler(&mut self, handled: Handled) -> Parse<(Vec<Clause>, Option<Arm>)> {
         let mut clauses = Vec::new();
         self.skip_separators();
         while self.peek().starts_clause() {
-            clauses.push(self.everyday_clause()?);
+            clauses.push(self.everyday_clause(handled)?);
             self.skip_separators();
         }
         let finally = self.after(Kind::Return, Self::arm)?;
@@ -61,6 +72,10 @@ impl Parser<'_> {
             kind if kind.starts_clause() || kind == Kind::Return => {
                 Err(self.expected_with("`}`", "a handler has one `return` clause, after all the others"))
             }
+            _ if self.starts_finally(self.at) => match handled {
+                Handled::Instance => Ok((clauses, finally)),
+                Handled::Body => Err(self.expected_with("`}`", "only `new … in` has `finally`; go on after the `try`")),
+            },
             Kind::Case | Kind::Capital | Kind::Name if !self.is_at_margin(self.at) => {
                 Err(self.expected_with("`stop`, `continue`, `control` or `return`", SHAPE))
             }
@@ -69,11 +84,18 @@ impl Parser<'_> {
     }
 
     /// `('stop' | 'continue') call '=>' seq | 'control' call 'as' name '=>' seq`.
-    fn everyday_clause(&mut self) -> Parse<Clause> {
+    fn everyday_clause(&mut self, handled: Handled) -> Parse<Clause> {
         let (start, keyword) = (self.at, self.peek());
         self.advance();
-        let (receiver, catches) = self.caught_receiver()?;
-        let method = self.caught_method()?;
+        let ((receiver, catches), method) = match handled {
+            Handled::Body => (self.caught_receiver()?, self.caught_method()?),
+            Handled::Instance if self.is(Kind::Capital) || self.kind_at(self.at + 1) == Kind::Dot => {
+                return Err(
+                    self.expected_with("a magic method", "the clauses of an instance name no receiver: `get()`")
+                );
+            }
+            Handled::Instance => ((None, Catches::Instance), self.method_name()?),
+        };
         let type_params = self.type_params()?;
         if !self.is(Kind::OpenParen) {
             return Err(self.expected_with("`(`", &format!("a clause names the arguments: `{}(…) => …`", method.text)));
@@ -85,16 +107,25 @@ impl Parser<'_> {
         Ok(Clause { mode, receiver, catches, method, type_params, params, body: self.seq()?, head })
     }
 
-    /// `nominal | '(' name ':' nominal ')'`.
-    fn caught_receiver(&mut self) -> Parse<(Option<Name>, Nominal)> {
+    /// `caught | '(' name ':' caught ')'`.
+    fn caught_receiver(&mut self) -> Parse<(Option<Name>, Catches)> {
         match self.peek() {
             Kind::OpenParen => self.enclosed(Kind::OpenParen, |p| {
                 let name = p.name("a name for the receiver")?;
                 p.expect(Kind::Colon, "`:` and a type")?;
-                Ok((Some(name), p.nominal()?))
+                Ok((Some(name), p.caught()?))
             }),
-            Kind::Capital => Ok((None, self.nominal()?)),
+            Kind::Capital => Ok((None, self.caught()?)),
+            Kind::Name | Kind::This if self.kind_at(self.at + 1) == Kind::Dot => Ok((None, self.caught()?)),
             _ => Err(self.expected_with("a type", "a clause names the type and its method, as in `Random.flip(p)`")),
+        }
+    }
+
+    /// `nominal | name | 'this'`.
+    fn caught(&mut self) -> Parse<Catches> {
+        match self.peek() {
+            Kind::Name | Kind::This => Ok(Catches::Variable(self.take_name())),
+            _ => self.nominal().map(Catches::Type),
         }
     }
 
@@ -142,7 +173,7 @@ impl Parser<'_> {
     /// `nominal '.' name ':' [tparams] '<' self {name} ',' seq '>' ('c' | 's')`.
     fn paper_clause(&mut self) -> Parse<Clause> {
         let start = self.at;
-        let (catches, method) = (self.nominal()?, self.caught_method()?);
+        let (catches, method) = (Catches::Type(self.nominal()?), self.caught_method()?);
         let head = self.span_from(start);
         if !self.eat(Kind::Colon) {
             return Err(self.expected_with("`:`", SHAPE));

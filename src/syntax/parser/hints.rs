@@ -38,7 +38,7 @@ fn foreign_prefix(word: &str) -> Option<&'static str> {
         }
         "switch" => "write `match e { case pattern => … }`",
         "throw" | "raise" => "write `Exception.throw()`",
-        "new" => "an object is written as its type: `Name`, or `Name { def m(): Int = … }`",
+        "new" => "an object with methods is written without `new`: `Name { def m(): Int = … }`",
         "not" => "write `!`",
         _ => return None,
     })

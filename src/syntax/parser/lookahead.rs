@@ -49,7 +49,8 @@ impl Parser<'_> {
     pub(super) fn ignores_semicolon_before(&self, index: usize) -> bool {
         match self.kind_at(index) {
             Kind::End | Kind::With | Kind::Case | Kind::Comma | Kind::Greater => true,
-            Kind::Return => self.starts_return_clause(index),
+            Kind::Return => self.starts_arm(index + 1),
+            Kind::Name if self.starts_finally(index) => true,
             Kind::Capital => self.kind_at(index + 1) == Kind::Equals,
             // `data`, `state` and `type` may be variables that end one line before a declaration on the next.
             Kind::Name if self.starts_declaration(index) => !self.token(index + 1).starts_line,
@@ -65,14 +66,21 @@ impl Parser<'_> {
             || self.is_declaration_at_margin(index)
     }
 
-    /// `'return' pattern '=>'`.
-    pub(super) fn starts_return_clause(&self, index: usize) -> bool {
+    /// `pattern '=>'`.
+    pub(super) fn starts_arm(&self, index: usize) -> bool {
         use Kind::*;
         let in_pattern = |kind| {
             matches!(kind, Name | Capital | Number | String | Minus | Comma | DotDot)
                 || matches!(kind, OpenParen | CloseParen | OpenBracket | CloseBracket)
         };
-        self.tokens[index + 1..].iter().map(|token| token.kind).find(|&kind| !in_pattern(kind)) == Some(FatArrow)
+        // In `return x finally y => e`, the first pattern would be two.
+        let is_second = |at: usize| {
+            at > index
+                && self.kind_at(at) == Name
+                && !matches!(self.kind_at(at - 1), Comma | DotDot | OpenParen | OpenBracket)
+        };
+        let end = (index..).find(|&at| !in_pattern(self.kind_at(at)) || is_second(at) && self.text_at(at) == "finally");
+        end.is_some_and(|end| self.kind_at(end) == FatArrow)
     }
 
     /// `nominal '.' name ':'`.
@@ -83,7 +91,7 @@ impl Parser<'_> {
                 .is_some_and(|dot| self.kind_at(dot) == Kind::Dot && self.kind_at(dot + 2) == Kind::Colon)
     }
 
-    fn after_type_args(&self, start: usize) -> Option<usize> {
+    pub(super) fn after_type_args(&self, start: usize) -> Option<usize> {
         if self.kind_at(start) != Kind::OpenBracket {
             return Some(start);
         }

@@ -8,6 +8,7 @@ mod errors;
 mod expressions;
 mod handlers;
 mod hints;
+mod instances;
 mod layout;
 mod lookahead;
 mod members;

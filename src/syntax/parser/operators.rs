@@ -70,13 +70,17 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Parse<Expr> {
-        let start = self.at;
         match self.peek() {
             Kind::Minus => self.prefixed(UnaryOp::Negate),
             Kind::Bang => self.prefixed(UnaryOp::Not),
             kind if kind.starts_open_form() => self.expr(),
-            _ => self.primary().and_then(|primary| self.calls(start, primary)),
+            _ => self.postfix(),
         }
+    }
+
+    pub(super) fn postfix(&mut self) -> Parse<Expr> {
+        let start = self.at;
+        self.primary().and_then(|primary| self.calls(start, primary))
     }
 
     #[inline(never)]
@@ -107,6 +111,8 @@ impl Parser<'_> {
     /// `[targs]` after a name, where brackets that hold no type are an index or a list, and so an error of the caller's.
     pub(super) fn call_type_args(&mut self) -> Parse<Option<Vec<Type>>> {
         let inside = self.kind_at(self.at + 1);
-        if inside.starts_type() || inside == Kind::CloseBracket { self.type_args() } else { Ok(None) }
+        let is_called = || self.after_type_args(self.at).is_some_and(|next| self.kind_at(next) == Kind::OpenParen);
+        let is_variable = self.is(Kind::OpenBracket) && matches!(inside, Kind::Name | Kind::This) && is_called();
+        if inside.starts_type() || inside == Kind::CloseBracket || is_variable { self.type_args() } else { Ok(None) }
     }
 }

@@ -159,7 +159,7 @@ impl Parser<'_> {
         self.skip(failed, |p, index| match p.kind_at(index) {
             Kind::Semicolon => p.kind_at(index + 1) == Kind::Do,
             Kind::Greater => p.in_angle && p.ends_paper_body(index),
-            Kind::Return => p.starts_return_clause(index),
+            Kind::Return => p.starts_arm(index + 1),
             Kind::With | Kind::Case => true,
             kind => kind.starts_clause() && p.kind_at(index + 1).starts_type() || p.starts_own_member(index),
         })

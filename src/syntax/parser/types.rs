@@ -25,13 +25,16 @@ impl Parser<'_> {
         })
     }
 
-    /// `parents ['{' {member} '}'] | '{' {member} '}' | '(' type,* ')'`.
+    /// `parents ['{' {member} '}'] | '{' {member} '}' | '(' type,* ')' | name | 'this'`.
     pub(super) fn simple_type(&mut self) -> Parse<Type> {
         let start = self.at;
         match self.peek() {
             Kind::OpenParen => self.parenthesised(Self::ty).map(|types| self.tuple_type(start, types)),
             Kind::Capital | Kind::OpenBrace => {
                 Ok(Type { kind: TypeKind::Object(self.object(Bodies::Absent)?), span: self.span_from(start) })
+            }
+            Kind::Name | Kind::This if !self.starts_member(start) && !self.is_declaration_at_margin(start) => {
+                Ok(Type { kind: TypeKind::Variable(self.take_name()), span: self.span_from(start) })
             }
             Kind::OpenBracket => Err(self.expected_with("a type", "the type of lists is written `List[Int]`")),
             _ => Err(self.expected_capital("a type")),
@@ -79,7 +82,11 @@ impl Parser<'_> {
     fn square_brackets<T>(&mut self, item: fn(&mut Self) -> Parse<T>) -> Parse<Option<Vec<T>>> {
         let items = |p: &mut Self| {
             let mut items = Vec::new();
-            while p.peek().starts_type() || p.is(Kind::Name) || items.is_empty() && !p.is(Kind::CloseBracket) {
+            while p.peek().starts_type()
+                || p.is(Kind::Name)
+                || p.is(Kind::This)
+                || items.is_empty() && !p.is(Kind::CloseBracket)
+            {
                 items.push(item(p)?);
                 p.eat(Kind::Comma);
             }

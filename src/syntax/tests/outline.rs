@@ -67,6 +67,7 @@ outlines! {
     } + &around(".", &atom.method, "") + &around("[", &atom.type_args, "]");
     ty: Type => match &ty.kind {
         TypeKind::Object(object) => object.outline(),
+        TypeKind::Variable(name) => name.outline(),
         TypeKind::Tuple(types) => format!("({})", joined(types, ",")),
         TypeKind::Function { params, result, effect } => {
             format!("({} -> {}{})", params.outline(), result.outline(), around(" ! ", effect, ""))
@@ -83,6 +84,12 @@ outlines! {
         around(" ! ", &member.effect, ""),
         around(" = ", &member.body, ""),
     );
+    catches: Catches => match catches {
+        Catches::Type(nominal) => nominal.outline(),
+        Catches::Variable(name) => name.outline(),
+        Catches::Instance => String::new(),
+    };
+    handler: Handler => around("", &handler.parameter, " ") + &handler.clauses.outline() + &around(" finally ", &handler.finally, "");
     clause: Clause => format!(
         "({} {}{}.{}{}({}) => {})",
         match clause.mode {
@@ -122,8 +129,11 @@ outlines! {
         ExprKind::If { branches, otherwise } => format!("(if {}{})", branches.outline(), around(" ", otherwise, "")),
         ExprKind::Fn { params, body } => format!("(fn {} => {})", params.outline(), body.outline()),
         ExprKind::Match { scrutinee, arms } => format!("(match {} {})", scrutinee.outline(), arms.outline()),
-        ExprKind::Try { body, handler } => {
-            format!("(try {} with {}{}{})", body.outline(), around("", &handler.parameter, " "), handler.clauses.outline(), around(" finally ", &handler.finally, ""))
+        ExprKind::Try { body, handler } => format!("(try {} with {})", body.outline(), handler.outline()),
+        ExprKind::New(instance) => format!("(new {})", instance.outline()),
+        ExprKind::Scope { name, edge, body } => format!("(scope {}{} {})", name.text, around(" ! ", edge, ""), body.outline()),
+        ExprKind::NewIn(new) => {
+            format!("(new {} in {} with {}{})", new.instance.outline(), new.scope.outline(), new.handler.outline(), around(" then ", &new.finally, ""))
         }
         ExprKind::Error => "ERROR".into(),
     };
