@@ -1,14 +1,17 @@
 //! Sets of free variables. Every node keeps its own, so that substitution skips what it cannot change.
 
-use super::VarId;
+use super::{Nominal, Type, VarId};
 use smallvec::SmallVec;
 
 /// Up to this size a set is copied; past it, nested terms share theirs.
 const FEW: usize = 24;
 
-/// The free term and type variables of a node.
+/// The free term and type variables of a node, and whether it mentions a fresh type.
 #[derive(Clone, Debug, Default)]
-pub struct FreeVars(Set);
+pub struct FreeVars {
+    ids: Set,
+    has_fresh: bool,
+}
 
 #[derive(Clone, Debug)]
 enum Set {
@@ -24,11 +27,21 @@ impl Default for Set {
 
 impl FreeVars {
     pub fn of(id: VarId) -> FreeVars {
-        FreeVars(Set::Sorted(smallvec::smallvec![id]))
+        FreeVars { ids: Set::Sorted(smallvec::smallvec![id]), has_fresh: false }
+    }
+
+    /// Of `N̄`.
+    pub(super) fn of_nominals(nominals: &[Nominal]) -> FreeVars {
+        let free: FreeVars = nominals.iter().flat_map(|nominal| &nominal.args).map(Type::free).collect();
+        FreeVars { has_fresh: free.has_fresh || nominals.iter().any(|nominal| nominal.decl.is_fresh()), ..free }
+    }
+
+    pub fn has_fresh(&self) -> bool {
+        self.has_fresh
     }
 
     pub fn len(&self) -> usize {
-        match &self.0 {
+        match &self.ids {
             Set::Sorted(ids) => ids.len(),
             Set::Shared(ids) => ids.len(),
         }
@@ -39,7 +52,7 @@ impl FreeVars {
     }
 
     pub fn contains(&self, id: VarId) -> bool {
-        match &self.0 {
+        match &self.ids {
             Set::Sorted(ids) => ids.contains(&id),
             Set::Shared(ids) => ids.contains(&id),
         }
@@ -47,7 +60,7 @@ impl FreeVars {
 
     /// The variables, oldest first, but for those of [`TypeVar::fresh_last`](super::TypeVar::fresh_last).
     pub fn iter(&self) -> impl Iterator<Item = VarId> + '_ {
-        match &self.0 {
+        match &self.ids {
             Set::Sorted(ids) => either::Left(ids.iter().copied()),
             Set::Shared(ids) => either::Right(ids.iter().copied()),
         }
@@ -59,12 +72,12 @@ impl FreeVars {
     }
 
     pub fn insert(&mut self, id: VarId) {
-        match &mut self.0 {
+        match &mut self.ids {
             Set::Sorted(ids) => {
                 if let Err(place) = ids.binary_search(&id) {
                     ids.insert(place, id);
                     if ids.len() > FEW {
-                        self.0 = Set::Shared(ids.iter().copied().collect());
+                        self.ids = Set::Shared(ids.iter().copied().collect());
                     }
                 }
             }
@@ -78,8 +91,9 @@ impl FreeVars {
 
     /// Adds all of `other`, in time that follows the smaller set.
     pub fn add(&mut self, other: &FreeVars) {
+        self.has_fresh |= other.has_fresh;
         if other.len() > self.len() {
-            let smaller = std::mem::replace(self, other.clone());
+            let smaller = std::mem::replace(self, FreeVars { ids: other.ids.clone(), has_fresh: self.has_fresh });
             smaller.iter().for_each(|id| self.insert(id));
         } else {
             other.iter().for_each(|id| self.insert(id));
@@ -89,7 +103,7 @@ impl FreeVars {
     /// This set under binders for `bound`.
     pub fn without(mut self, bound: impl IntoIterator<Item = VarId>) -> FreeVars {
         for id in bound.into_iter().flat_map(|id| [Some(id), id.own_type()]).flatten() {
-            match &mut self.0 {
+            match &mut self.ids {
                 Set::Sorted(ids) => ids.retain(|other| *other != id),
                 Set::Shared(ids) => {
                     if ids.contains(&id) {

@@ -8,12 +8,19 @@ use std::sync::LazyLock;
 const FRESH: u32 = 1 << 31;
 
 impl DeclId {
+    pub const MOST_FRESH: u32 = FRESH - 1;
+
     pub fn fresh(number: u32) -> DeclId {
         DeclId(FRESH | number)
     }
 
     pub fn is_fresh(self) -> bool {
         self.0 & FRESH != 0
+    }
+
+    /// The `n` of `#n`. They start at 1.
+    pub fn fresh_number(self) -> Option<u32> {
+        self.is_fresh().then_some(self.0 ^ FRESH)
     }
 }
 
@@ -39,6 +46,12 @@ impl Value {
     /// The one object of the type `N & #n`.
     pub fn fresh_instance(of: &Nominal, fresh: DeclId) -> Value {
         Value::new(ValueKind::Object { parents: of.with_fresh(fresh), methods: Vec::new() })
+    }
+
+    /// The `n` of the instance `N#n`.
+    pub fn instance_number(&self) -> Option<u32> {
+        let ValueKind::Object { parents, .. } = self.kind() else { return None };
+        parents.last()?.decl.fresh_number()
     }
 }
 

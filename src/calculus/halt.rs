@@ -1,7 +1,7 @@
 //! What ends a whole run before it has an answer.
 
 use crate::base::Diagnostic;
-use crate::calculus::{Call, Literal, Prelude, Printer, Program, Symbol, Value};
+use crate::calculus::{Call, Literal, Prelude, Printer, Program, Renaming, Symbol, Value};
 
 /// Why a run cannot go on.
 pub type Halt = mgc_markov::Halt<Box<RunError>>;
@@ -26,10 +26,13 @@ pub enum Fault {
     Uninterpreted,
     /// `instof` reached the depth limit of subtyping.
     InstanceTestTooDeep,
-    /// These three are of the body that a reification runs.
+    /// The call is on an instance outside its handler, or is the `use` of a scope for a `new … in` outside that.
+    HandlerGone,
+    /// These four are of the body that a reification runs.
     NoExactAnswer,
     AllRejected,
     NeedsItself,
+    FreshState,
     /// A function of the prelude has no result for its arguments. The call has its name for a method.
     Refused {
         problem: Symbol,
@@ -70,6 +73,14 @@ impl Fault {
                 "cannot be matched against a clause within the depth limit of subtyping",
                 "the type arguments of its receiver and of the clause keep growing as they are compared",
             ),
+            Fault::HandlerGone => (
+                "has no handler here: its scope has ended, or lies out of reach",
+                "an instance must not leave its scope behind `any`, nor pass from one resumption of the scope to another",
+            ),
+            Fault::FreshState => (
+                "gives a state with a new instance in it, so its chain never comes back",
+                "keep in the state only instances that were made before `stationary` is called",
+            ),
             Fault::NoExactAnswer => (
                 "has no exact answer within the default size of a run",
                 "a probability as a value is a fraction, so the states must be few enough and the answer rational; run \
@@ -102,12 +113,13 @@ impl RunError {
     /// The error, with the call as it was made.
     pub fn diagnostic(&self, program: &Program) -> Diagnostic {
         const MAX_CALL: usize = 200;
-        let is_premise = matches!(self.fault, Fault::NoExactAnswer | Fault::AllRejected | Fault::NeedsItself);
-        let printer = Printer::new(program);
+        use Fault::*;
+        let is_premise = matches!(self.fault, NoExactAnswer | AllRejected | NeedsItself | FreshState);
+        let (printer, made) = (Printer::new(program), Renaming::default().call(&self.call));
         let printed = match self.fault {
-            _ if is_premise => printer.term(&self.call.clone().into(), None),
-            Fault::Refused { .. } => printer.function_call(&self.call),
-            _ => printer.call(&self.call),
+            _ if is_premise => printer.term(&made.into(), None),
+            Refused { .. } => printer.function_call(&made),
+            _ => printer.call(&made),
         };
         let mut call = printed.text;
         if let Some((end, _)) = call.char_indices().nth(MAX_CALL) {

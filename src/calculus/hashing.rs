@@ -1,4 +1,5 @@
 //! The hash that each term keeps. It leaves out all that equality may ignore: variables, types and order.
+//! It leaves out the numbers of fresh types too, which the equality of configurations ignores.
 
 use super::{Expr, ExprKind, Handler, Value, ValueKind};
 use rustc_hash::FxHasher;
@@ -21,7 +22,8 @@ pub(super) fn of_value(kind: &ValueKind) -> u64 {
     let content = match kind {
         ValueKind::Var(_) => 0,
         ValueKind::Object { parents, methods } => {
-            let parents = parents.iter().map(|parent| mix(parent.decl)).fold(0, |all, one| all | one);
+            let parents =
+                parents.iter().filter(|it| !it.decl.is_fresh()).map(|it| mix(it.decl)).fold(0, |all, one| all | one);
             let methods = methods.iter().map(|method| mix((method.name, method.body().map(|body| &body.expr))));
             methods.fold(parents, u64::wrapping_add)
         }

@@ -87,7 +87,8 @@ impl RegionName {
 impl Region {
     pub fn free(&self) -> FreeVars {
         let bound = self.name.binders().into_iter().flat_map(|(ty, var)| [ty.id, var.id]);
-        let mut free = self.body.free().clone().without(bound);
+        let mut free: FreeVars = [self.body.free(), self.name.ty().free()].into_iter().collect();
+        free = free.without(bound);
         free.extend([&self.edge.free(), self.ty.free(), &self.effect.free()]);
         free
     }

@@ -11,12 +11,14 @@ use std::cmp::Ordering;
 /// After this many pairs a comparison remembers them, so that shared parts are not unfolded.
 const FORGETFUL_PAIRS: usize = 1 << 12;
 
-/// Numbers and then strings ascending, then data by case and by field, then other objects as they were found.
+/// Numbers and then strings ascending, then data by case and by field, then other objects as they were found, then
+/// instances by their numbers.
 ///
 /// It is total on the values that it was made from, and agrees with their equality.
 pub struct NaturalOrder {
     unlimited: Budget,
-    found: FxHashMap<Value, usize>,
+    /// With the number of an instance, which the hash of a value leaves out.
+    found: FxHashMap<(Option<u32>, Value), usize>,
 }
 
 impl NaturalOrder {
@@ -32,7 +34,7 @@ impl NaturalOrder {
                     }
                     ValueKind::Object { .. } => {
                         let place = found.len();
-                        found.entry(value.clone()).or_insert(place);
+                        found.entry((value.instance_number(), value.clone())).or_insert(place);
                     }
                     _ => {}
                 }
@@ -47,9 +49,13 @@ impl NaturalOrder {
     }
 
     pub fn compare(&self, a: &Value, b: &Value) -> Ordering {
-        let as_found = |a: &Value, b: &Value| Ok(Some(self.found.get(a).cmp(&self.found.get(b))));
+        let as_found = |a: &Value, b: &Value| Ok(Some(self.place(a).cmp(&self.place(b))));
         let order = compare(&Terms, (a, b), as_found, &self.unlimited);
         order.ok().flatten().expect("all objects are ordered, and nothing stops it")
+    }
+
+    fn place(&self, object: &Value) -> (Option<u32>, Option<&usize>) {
+        (object.instance_number(), self.found.get(&(object.instance_number(), object.clone())))
     }
 
     /// Compares two sequences by their first difference.

@@ -106,6 +106,12 @@ impl Outcome {
         self.store.iter().map(|(_, value)| value)
     }
 
+    /// All that it shows, from left to right.
+    pub(super) fn values(&self) -> impl DoubleEndedIterator<Item = &Value> {
+        let Shown { subject, args, .. } = self.ending.shown();
+        subject.iter().chain(args).chain(self.store.iter().map(|(_, value)| value))
+    }
+
     fn compare(&self, other: &Outcome, order: &NaturalOrder) -> Ordering {
         let (a, b) = (self.ending.shown(), other.ending.shown());
         (a.rank.cmp(&b.rank))
@@ -119,9 +125,6 @@ impl Outcome {
 
 /// Puts rows, given as they were found, in the natural order of their outcomes, with exceptions last.
 pub fn sort_outcomes<T>(rows: &mut [T], outcome: impl Fn(&T) -> &Outcome) {
-    let order = NaturalOrder::of(rows.iter().map(&outcome).flat_map(|outcome| {
-        let Shown { subject, args, .. } = outcome.ending.shown();
-        subject.iter().chain(args).chain(outcome.cells())
-    }));
+    let order = NaturalOrder::of(rows.iter().map(&outcome).flat_map(Outcome::values));
     rows.sort_by(|a, b| outcome(a).compare(outcome(b), &order));
 }

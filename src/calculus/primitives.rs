@@ -3,7 +3,7 @@
 use crate::base::{Budget, Stop};
 use crate::calculus::order::compare;
 use crate::calculus::structure::{Terms, rank};
-use crate::calculus::{Halt, Literal, Primitive, Printer, Program, RunError, Type, Value};
+use crate::calculus::{Halt, Literal, Primitive, Printer, Program, Renaming, RunError, Type, Value};
 use dashu::base::{Abs, Sign};
 use dashu::{integer::IBig, rational::RBig};
 use mgc_markov::Stoppable;
@@ -118,7 +118,7 @@ pub fn apply(program: &Program, op: Primitive, args: &[Value], budget: &Budget) 
 
 /// `show(x)`.
 pub fn show(program: &Program, value: &Value, budget: &Budget) -> Result<String, Stop> {
-    let printed = Printer::new(program).with_bare_names().within(budget).value(value);
+    let printed = Printer::new(program).with_bare_names().within(budget).value(&Renaming::default().value(value));
     // A text that the budget cut short must not become a result.
     budget.check()?;
     Ok(if printed.cut_short { printed.text + " /* cut short: too large to write out */" } else { printed.text })

@@ -1,5 +1,6 @@
 //! Monadic reification: what the outcomes of a body under `dist` come to as a value. Both evaluators end here.
 
+use super::Renaming;
 use super::{Call, Ending, Expr, ExprKind, Fault, Halt, NaturalOrder, Part, Printer, Program, RunError, Value, Var};
 use crate::base::{Budget, Span};
 use dashu::rational::RBig;
@@ -117,17 +118,18 @@ impl<T> Row<T> {
 }
 
 /// The long-run shares of the chain from `start` in which `step` gives the rows of a state; or else the exceptions that
-/// it can come to. `None` if it has too many states.
+/// it can come to; or why it has neither. The fresh types up to `given` are those from outside.
 pub fn long_run_rows<T: Copy>(
     start: (Value, T),
+    given: u32,
     mut step: impl FnMut(&Value, T) -> Result<Vec<Row<T>>, Halt>,
     budget: &Budget,
-) -> Result<Option<Vec<Row<T>>>, Halt> {
+) -> Result<Result<Vec<Row<T>>, Fault>, Halt> {
     let mut numbers = FxHashMap::from_iter([(start.0.clone(), 0)]);
     let (mut states, mut transitions, mut raised) = (vec![start], Vec::new(), Vec::new());
     while let Some((state, own)) = states.get(transitions.len()) {
         if states.len() > MOST_STATES {
-            return Ok(None);
+            return Ok(Err(Fault::NoExactAnswer));
         }
         let mut successors = Vec::new();
         for row in step(state, *own)? {
@@ -135,6 +137,13 @@ pub fn long_run_rows<T: Copy>(
                 raised.push(row);
                 continue;
             };
+            if next.free().has_fresh() {
+                let renaming = Renaming::keeping(given, given);
+                renaming.meet([Part::Value(&next)].into_iter());
+                if renaming.taken() > given {
+                    return Ok(Err(Fault::FreshState));
+                }
+            }
             let number = numbers.entry(next).or_insert_with_key(|next| {
                 states.push((next.clone(), row.own));
                 states.len() - 1
@@ -144,11 +153,11 @@ pub fn long_run_rows<T: Copy>(
         transitions.push(successors);
     }
     if !raised.is_empty() {
-        return Ok(Some(raised));
+        return Ok(Ok(raised));
     }
     let row = |(state, probability): (usize, RBig)| {
         let (value, own) = states[state].clone();
         Row { ending: Ending::Value(value), own, probability }
     };
-    Ok(Some(mgc_markov::long_run(&transitions, budget)?.into_iter().map(row).collect()))
+    Ok(Ok(mgc_markov::long_run(&transitions, budget)?.into_iter().map(row).collect()))
 }

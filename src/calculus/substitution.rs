@@ -15,6 +15,7 @@ use std::sync::Arc;
 pub struct Substitution {
     types: FxHashMap<VarId, Type>,
     values: FxHashMap<VarId, Value>,
+    renaming: Option<Renaming>,
     images: Images,
 }
 
@@ -33,6 +34,10 @@ impl Substitution {
     /// `[T̄/X̄]` for the parameters `X̄ ◁ Ū`.
     pub fn of_params(params: &[TypeParam], args: &[Type]) -> Substitution {
         Substitution::default().with_types(params.iter().map(|param| param.var), args)
+    }
+
+    pub(super) fn renaming(renaming: Renaming) -> Substitution {
+        Substitution { renaming: Some(renaming), ..Substitution::default() }
     }
 
     pub fn with_types(mut self, vars: impl IntoIterator<Item = TypeVar>, types: &[Type]) -> Substitution {
@@ -59,7 +64,9 @@ impl Substitution {
     }
 
     fn touches(&self, free: &FreeVars) -> bool {
-        if free.len() <= self.types.len() + self.values.len() {
+        if self.renaming.is_some() {
+            free.has_fresh()
+        } else if free.len() <= self.types.len() + self.values.len() {
             free.iter().any(|id| self.types.contains_key(&id) || self.values.contains_key(&id))
         } else {
             self.types.keys().chain(self.values.keys()).any(|id| free.contains(*id))
@@ -133,7 +140,11 @@ impl Substitution {
     }
 
     pub fn nominal(&self, nominal: &Nominal) -> Nominal {
-        Nominal { decl: nominal.decl, args: self.types(&nominal.args) }
+        Nominal { args: self.types(&nominal.args), decl: self.decl(nominal.decl) }
+    }
+
+    fn decl(&self, decl: DeclId) -> DeclId {
+        self.renaming.as_ref().map_or(decl, |renaming| renaming.decl(decl))
     }
 
     pub fn nominals(&self, nominals: &[Nominal]) -> Vec<Nominal> {
@@ -141,7 +152,7 @@ impl Substitution {
     }
 
     pub fn method_type(&self, ty: &MethodType) -> MethodType {
-        if self.types.is_empty() { ty.clone() } else { self.enter_method_type(ty).1 }
+        if self.types.is_empty() && self.renaming.is_none() { ty.clone() } else { self.enter_method_type(ty).1 }
     }
 
     /// Also gives the substitution that holds under the method's type parameters.
@@ -183,6 +194,13 @@ impl Substitution {
         if !self.touches(value.free()) {
             return value.clone();
         }
+        match &self.renaming {
+            Some(renaming) if value.is_shared() => renaming.once(value, || self.within_value(value)),
+            _ => self.within_value(value),
+        }
+    }
+
+    fn within_value(&self, value: &Value) -> Value {
         deep(|| match value.kind() {
             ValueKind::Var(var) => self.values[&var.id].clone(),
             ValueKind::Object { parents, methods } => Value::new(ValueKind::Object {
@@ -216,12 +234,7 @@ impl Substitution {
             return expr.clone();
         }
         deep(|| match expr.kind() {
-            ExprKind::Call(call) => Expr::from(Call {
-                receiver: self.value(&call.receiver),
-                type_args: self.types(&call.type_args),
-                args: self.values(&call.args),
-                ..*call
-            }),
+            ExprKind::Call(call) => self.call(call).into(),
             ExprKind::Return(value) => Expr::ret(self.value(value)),
             ExprKind::Do { var, first, rest } => Expr::bind(*var, self.expr(first), self.under([*var]).expr(rest)),
             ExprKind::Try { body, handler } => Expr::handle(self.expr(body), self.handler(handler)),
@@ -240,13 +253,18 @@ impl Substitution {
         })
     }
 
+    pub fn call(&self, call: &Call) -> Call {
+        let (receiver, type_args) = (self.value(&call.receiver), self.types(&call.type_args));
+        Call { receiver, type_args, args: self.values(&call.args), ..*call }
+    }
+
     fn region(&self, Region { name, edge, body, ty, effect }: &Region) -> Region {
         let (name, body) = match *name {
             RegionName::Bound { ty, var } => {
                 let (inner, renamed) = self.under_types([ty]);
                 (RegionName::Bound { ty: renamed[0], var }, inner.under([var]).expr(body))
             }
-            RegionName::Fresh(_) => (*name, self.expr(body)),
+            RegionName::Fresh(fresh) => (RegionName::Fresh(self.decl(fresh)), self.expr(body)),
         };
         Region { name, edge: self.effect(edge), body, ty: self.ty(ty), effect: self.effect(effect) }
     }

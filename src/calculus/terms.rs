@@ -206,7 +206,7 @@ impl Value {
         let free = match &kind {
             ValueKind::Var(var) => FreeVars::of(var.id),
             ValueKind::Object { parents, methods } => {
-                let mut free = free_in_types(parents.iter().flat_map(|parent| &parent.args));
+                let mut free = FreeVars::of_nominals(parents);
                 methods.iter().for_each(|method| free.add(&method.free()));
                 free
             }

@@ -116,7 +116,7 @@ impl Type {
         let free = match &kind {
             TypeKind::Var(var) => FreeVars::of(var.id),
             TypeKind::Object { parents, methods } => {
-                let mut free = free_in_types(parents.iter().flat_map(|parent| &parent.args));
+                let mut free = FreeVars::of_nominals(parents);
                 methods.iter().for_each(|method| free.add(&method.ty.free()));
                 free
             }

@@ -51,6 +51,17 @@ impl<'a> Part<'a> {
     }
 }
 
+impl Expr {
+    /// The part of a `do`, a `try` or a scope that runs first.
+    pub fn first_part(&self) -> Option<&Expr> {
+        match self.kind() {
+            ExprKind::Do { first: inner, .. } | ExprKind::Try { body: inner, .. } => Some(inner),
+            ExprKind::Scope(region) => Some(&region.body),
+            _ => None,
+        }
+    }
+}
+
 impl Handler {
     fn parts(&self) -> impl Iterator<Item = Part<'_>> {
         let bodies = self.clauses.iter().map(|clause| &clause.body.expr).chain([&self.finally]);

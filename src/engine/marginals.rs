@@ -2,7 +2,7 @@
 
 use super::{Answer, Distribution, End, Results};
 use crate::base::{Budget, Stop, Sum};
-use crate::calculus::{DeclId, DeclKind, Ending, Outcome, Program, Symbol, sort_outcomes};
+use crate::calculus::{DeclId, DeclKind, Ending, Outcome, Program, Renaming, Symbol, sort_outcomes};
 use rustc_hash::FxHashMap;
 
 /// The distribution of one field. A run that raises or diverges counts for every field.
@@ -39,7 +39,9 @@ fn project(joint: &Distribution, record: DeclId, field: usize, budget: &Budget) 
     for (outcome, probability) in &joint.rows {
         budget.check()?;
         let ending = match &outcome.ending {
-            Ending::Value(value) if let Some(fields) = value.fields_of(record) => Ending::Value(fields[field].clone()),
+            Ending::Value(value) if let Some(fields) = value.fields_of(record) => {
+                Ending::Value(Renaming::default().value(&fields[field]))
+            }
             other => other.clone(),
         };
         let place = *places.entry(ending).or_insert_with_key(|ending| {

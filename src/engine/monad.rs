@@ -20,7 +20,9 @@ pub fn choose_monad(
     let suggested = MonadKind::for_all(atoms.iter().filter_map(operation));
     let monad = asked.unwrap_or(suggested);
     let (mut meaningless, mut beyond_monad) = (Vec::new(), Vec::new());
-    for atom in atoms {
+    // A call on an instance is never the monad's: it has its handler, or stops the run.
+    let is_use = |atom: &&Atom| atom.receiver.as_nominal().is_some_and(|it| it.decl == program.prelude.scope);
+    for atom in atoms.iter().filter(|atom| !is_use(atom)) {
         match operation(atom) {
             Some(Operation::Observe) if monad == MonadKind::Mdp => {
                 if surely_observes(program, entry, atoms) {

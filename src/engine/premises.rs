@@ -46,7 +46,8 @@ impl Premises {
     fn solve_unfolding(&self, unfolding: &mut Unfolding, operands: &[Word], budget: &Budget) -> Result<Solved, Halt> {
         let tuning = &self.0.tuning;
         let mut attempt = Attempt::new(&tuning.solver, budget);
-        if tuning.unfolding.own_runs {
+        // Code is compiled from terms that have no fresh types.
+        if tuning.unfolding.own_runs && !unfolding.machine_mut().has_names() {
             let mut known = self.recall(unfolding.machine_mut(), operands);
             if known.is_none() && !attempt.closes_within(unfolding, tuning.unfolding.small_premise)? {
                 known = Some(self.own_run(read_back(unfolding.machine_mut(), operands), budget)?);

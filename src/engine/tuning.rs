@@ -10,8 +10,8 @@ use fastrand::Rng;
 ///   `finitary` unknown.
 /// - Under `distinct`, the number of branches that diverge depends on which of them merge.
 /// - Under `dist`, objects that the natural order does not tell apart come in the order in which they were found.
-/// - Where the stack has no bound, `dist` may need `tail_resumptions` or `hidden_guards` to make a finite chain, and
-///   without them gives bounds.
+/// - Where the stack has no bound, `dist` may need `tail_resumptions`, `cells`, `hidden_guards` or `idle_guards` to make
+///   a finite chain, and without them gives bounds.
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
     pub machine: machine::Tuning,
@@ -151,6 +151,8 @@ tuning! {
         images,
         /// A guard that an equal one hides is dropped from its context.
         hidden_guards,
+        /// So is one that waits for instances or scopes which the frames above cannot reach.
+        idle_guards,
         /// A frame that only returns what it gets starts no summary.
         passing_frames,
         /// A stack of one frame is not taken apart.

@@ -2,6 +2,7 @@
 
 use super::compile::own_method;
 use super::heap::Heap;
+use super::instances::Uses;
 use super::instr::{Instr, Pc, Reg, Regs};
 use super::types::{Template, TypeTable};
 use super::word::{ShapeId, Word};
@@ -24,6 +25,7 @@ pub struct Code {
     pub(super) throws_types: bool,
     /// Whether a negative cost is an error.
     pub(super) refuses_refunds: bool,
+    pub(super) uses: Uses,
     pub(super) instrs: Vec<Instr>,
     pub(super) register_lists: Vec<Reg>,
     /// No frame has more registers.
@@ -47,9 +49,13 @@ pub struct Code {
     pub(super) heap: Heap,
     pub(super) types: TypeTable,
     /// The cells that the program can reach. The store has one word for each, then the output if it can print.
+    /// The table of names counts as the last cell, [`TABLE`].
     pub(super) cells: Vec<DeclId>,
     pub(super) initial_store: Vec<Word>,
 }
+
+/// Stands for the table among the cells.
+pub const TABLE: DeclId = DeclId(u32::MAX);
 
 /// What a call must agree on with a method. Overriding keeps all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,12 +100,15 @@ pub struct Shape {
     pub parents: Vec<DeclId>,
     /// The declarations that a value of this shape is an instance of, ascending.
     pub ancestors: Vec<DeclId>,
+    /// Whether its objects have a fresh type for one more parent. That is their first field.
+    pub is_instance: bool,
 }
 
 pub enum ShapeKind {
     Record,
     Continuation,
     Literal,
+    Name,
     /// The fields are followed by the type arguments, if something can observe those.
     Data {
         case: DeclId,
@@ -160,6 +169,7 @@ pub struct HandlerCode {
     /// The other clauses and the final expression read none past these.
     pub reserved: Reg,
     pub env: Env,
+    pub is_scope: bool,
 }
 
 impl HandlerCode {
@@ -171,7 +181,8 @@ impl HandlerCode {
 
 pub struct ClauseCode {
     pub selector: Selector,
-    pub decl: DeclId,
+    /// `None` in a clause on a variable.
+    pub decl: Option<DeclId>,
     /// The type that the receiver must have, unless `decl` says it all.
     pub generic: Option<Operand>,
     pub mode: Mode,

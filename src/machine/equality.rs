@@ -66,8 +66,13 @@ impl Machine<'_> {
         match (&of_a.kind, &of_b.kind) {
             (ShapeKind::Data { fields, .. }, _) if a.shape() == b.shape() => pairs.extend(parts().take(*fields).rev()),
             (ShapeKind::Data { .. }, _) | (_, ShapeKind::Data { .. }) => return false,
-            (ShapeKind::Object { .. }, _) if a.shape() == b.shape() && parts().all(|(a, b)| !a.is_raw() || a == b) => {
-                pairs.extend(parts());
+            _ if of_a.is_instance || of_b.is_instance => {
+                return a.shape() == b.shape() && self.heap.field(a, 0) == self.heap.field(b, 0);
+            }
+            (ShapeKind::Object { .. }, _)
+                if a.shape() == b.shape() && parts().all(|(a, b)| !a.is_type() || self.is_same_type(a, b)) =>
+            {
+                pairs.extend(parts().filter(|(a, _)| !a.is_type()));
             }
             (ShapeKind::Object { literal: a, .. }, ShapeKind::Object { literal: b, .. })
                 if outline(as_written(a).kind()) != outline(as_written(b).kind()) =>

@@ -232,6 +232,24 @@ impl Machine<'_> {
                     self.store[cell as usize] = reg!(from);
                     next!();
                 }
+                Instr::QuickGet { to, object, tag, target } => {
+                    if reg!(object).tag() == tag
+                        && let Some(parameter) = self.quick_get(self.heap.field(reg!(object), 0))
+                    {
+                        reg!(to) = parameter;
+                        jump!(target);
+                    } else {
+                        next!();
+                    }
+                }
+                Instr::QuickSet { to, object, from, tag, target } => {
+                    if reg!(object).tag() == tag && self.quick_set(self.heap.field(reg!(object), 0), reg!(from)) {
+                        reg!(to) = Word::UNIT;
+                        jump!(target);
+                    } else {
+                        next!();
+                    }
+                }
                 Instr::Require { a } if reg!(a) == Word::TRUE => next!(),
                 Instr::Require { .. } | Instr::Reject => {
                     self.clock.countdown = countdown;
@@ -254,6 +272,12 @@ impl Machine<'_> {
                 | Instr::MakeType { .. }
                 | Instr::InheritedTypeArg { .. }
                 | Instr::OwnType { .. }
+                | Instr::NewName { .. }
+                | Instr::NewCell { .. }
+                | Instr::ReadCell { .. }
+                | Instr::WriteCell { .. }
+                | Instr::GroupOf { .. }
+                | Instr::LeaveScope
                 | Instr::Perform { .. }
                 | Instr::Reify { .. }
                 | Instr::Remember { .. }

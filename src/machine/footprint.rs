@@ -31,7 +31,7 @@ pub struct Footprints(Vec<Footprint>);
 
 impl Footprints {
     pub fn new(code: &Code) -> Footprints {
-        if code.initial_store.is_empty() || !code.tuning.footprints {
+        if code.initial_store.is_empty() || !code.tuning.footprints || code.uses.names {
             return Footprints(Vec::new());
         }
         let mut footprints: Vec<Footprint> = code.instrs.iter().map(|instr| own_footprint(*instr, code)).collect();

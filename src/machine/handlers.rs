@@ -28,12 +28,12 @@ impl Installed {
     }
 
     #[inline]
-    fn hidden(self) -> Option<usize> {
+    pub fn hidden(self) -> Option<usize> {
         (self.code & 1 == 1).then_some(self.code as usize >> 1)
     }
 
     #[inline]
-    fn handler_id(self) -> u32 {
+    pub fn handler_id(self) -> u32 {
         self.code >> 1
     }
 }
@@ -102,7 +102,7 @@ impl<'code> Machine<'code> {
                 continue;
             }
             for (index, clause) in code.handlers[installed.handler_id() as usize].clauses.iter().enumerate() {
-                if clause.selector != selector || !shape.extends(clause.decl) {
+                if clause.selector != selector || clause.decl.is_some_and(|decl| !shape.extends(decl)) {
                     continue;
                 }
                 let caught = match clause.generic {
@@ -124,6 +124,9 @@ impl<'code> Machine<'code> {
         let installed = self.handlers[catch.depth];
         let (handler, try_base) = (&self.code.handlers[installed.handler_id() as usize], installed.base as usize);
         let clause = &handler.clauses[catch.clause];
+        if self.code.uses.scopes {
+            self.leave_scopes(catch.depth, clause.mode);
+        }
         if clause.mode == Mode::Continue {
             self.enter_continue(clause, catch.depth, try_base);
             return None;
@@ -190,6 +193,9 @@ impl<'code> Machine<'code> {
         }
         self.top = start + frames.len();
         self.stack[start..self.top].copy_from_slice(frames);
+        if self.code.uses.captured_cells {
+            self.reenter_scopes(self.handlers.len() - installed.len());
+        }
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Where objects and large literals live.
 //!
-//! Objects never change, so a branch is undone by cutting the heap back. The low end is permanent and holds each
+//! Objects never change, but for the names of `instances`, so a branch is undone by cutting the heap back. The low end is permanent and holds each
 //! value once (see `intern`); the rest is young, and is compacted by `collect`.
 
 use super::word::{ShapeId, Word};

@@ -191,6 +191,45 @@ pub enum Instr {
         object: Reg,
     },
 
+    NewName {
+        to: Reg,
+    },
+    /// The operands are the name of a scope, its value, and the first parameter.
+    NewCell {
+        to: Reg,
+        operands: [Reg; 3],
+    },
+    /// `call` is for the error if the cell is out of reach.
+    ReadCell {
+        to: Reg,
+        cell: Reg,
+        call: Regs,
+    },
+    WriteCell {
+        cell: Reg,
+        from: Reg,
+    },
+    GroupOf {
+        to: Reg,
+        cell: Reg,
+    },
+    /// Follows the `PopHandler` of a scope.
+    LeaveScope,
+    /// These two jump once they have done the work of a call on a cell of this shape. Else the call itself follows.
+    QuickGet {
+        to: Reg,
+        object: Reg,
+        tag: u32,
+        target: Pc,
+    },
+    QuickSet {
+        to: Reg,
+        object: Reg,
+        from: Reg,
+        tag: u32,
+        target: Pc,
+    },
+
     /// The digit is the number of arguments that the call gathers; any others are in place already.
     Call0 {
         at: Reg,
@@ -295,6 +334,8 @@ impl Instr {
         match self {
             Instr::Jump { target }
             | Instr::HasShapeElseSplit { target, .. }
+            | Instr::QuickGet { target, .. }
+            | Instr::QuickSet { target, .. }
             | Instr::Call0 { target, .. }
             | Instr::Call1 { target, .. }
             | Instr::Call2 { target, .. }

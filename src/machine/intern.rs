@@ -122,6 +122,7 @@ impl Heap {
 
     /// Finds or makes the permanent form of an object whose fields have theirs.
     fn stage(&mut self, object: Word) {
+        debug_assert!(!object.is_name(), "names are numbered before they are interned");
         let size = self.size(object);
         let fields = &self.words[object.address()..][..size];
         let hash = FxBuildHasher.hash_one((object.tag(), fields));

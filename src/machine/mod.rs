@@ -16,6 +16,7 @@ mod frames;
 mod handlers;
 mod heap;
 mod inspection;
+mod instances;
 mod instr;
 mod intern;
 mod method_cache;
@@ -43,6 +44,7 @@ pub use compile::{Callee, Provider, Reach, callee_of, compile, compile_with_plac
 pub use footprint::{Footprint, Footprints};
 pub use frames::{Guard, Image};
 pub use inspection::{LiveNames, WaitingCall};
+pub use instances::Numbering;
 pub use names::{FrameNames, Likeness};
 pub use operations::{Choice, Cursor};
 pub use premises::{Solved, Solver};
@@ -58,6 +60,7 @@ use dashu::rational::RBig;
 use fractions::Fractions;
 use handlers::Installed;
 use heap::Heap;
+use instances::Names;
 use instr::Pc;
 use method_cache::MethodCache;
 use premises::Premises;
@@ -91,6 +94,7 @@ pub struct Machine<'code> {
     heap: Heap,
     types: Types,
     methods: MethodCache,
+    names: Names,
 
     stack: Vec<Word>,
     /// Where the running frame starts, and what it does next.
@@ -139,6 +143,7 @@ impl<'code> Machine<'code> {
             heap: code.heap.clone(),
             types: Types::new(code.types.clone()),
             methods: MethodCache::new(&code.tuning),
+            names: Names::default(),
             stack: Vec::new(),
             base: 0,
             pc: 0,
@@ -179,8 +184,8 @@ impl<'code> Machine<'code> {
         Machine { streams_output: true, ..self }
     }
 
-    /// The cells that the program can reach, then the output so far if it can print, then the cost if it can pay
-    /// and is not merging.
+    /// The cells that the program can reach, then the table if it has names, then the output so far if it can print, then
+    /// the cost if it can pay and is not merging.
     pub fn store(&self) -> &[Word] {
         &self.store
     }
@@ -205,6 +210,9 @@ impl<'code> Machine<'code> {
     pub fn set_store(&mut self, store: &[Word]) {
         for (cell, word) in self.store.iter_mut().zip(store) {
             *cell = *word;
+        }
+        if self.has_names() {
+            self.load_table();
         }
     }
 

@@ -1,7 +1,7 @@
 //! What the frames and the values of a machine are to the program's author, for a report on where a run crowds.
 
 use super::Machine;
-use super::code::{Operand, ShapeKind};
+use super::code::{Operand, ShapeKind, TABLE};
 use super::word::Word;
 use crate::base::{Digest, Span};
 use crate::calculus::{ExprKind, Symbol, ValueKind, Var};
@@ -62,7 +62,7 @@ impl Machine<'_> {
 
     /// In the order of the store.
     pub fn cell_names(&self) -> impl Iterator<Item = Symbol> {
-        self.code.cells.iter().map(|cell| self.code.program[*cell].name)
+        self.code.cells.iter().filter(|cell| **cell != TABLE).map(|cell| self.code.program[*cell].name)
     }
 
     pub fn likeness(&self, word: Word) -> Likeness {

@@ -3,7 +3,7 @@
 use super::heap::Heap;
 use super::word::Word;
 use super::{Event, Machine};
-use crate::calculus::{Fault, Halt, Operation, Pick, RunError};
+use crate::calculus::{Fault, Halt, Operation, Pick, RunError, USE};
 use dashu::integer::{IBig, UBig};
 use dashu::rational::RBig;
 use std::cmp::Ordering;
@@ -224,6 +224,12 @@ impl Machine<'_> {
     #[cold]
     pub(super) fn error(&self, magic: u32, fault: Fault) -> Halt {
         let called = &self.code.magic[magic as usize];
+        if self.operands[0].is_name() {
+            return self.handler_gone(USE, &self.operands[2..3]);
+        }
+        if self.code.shapes[self.heap.shape_of(self.operands[0]).index()].extends(self.code.program.prelude.instance) {
+            return self.handler_gone(&called.selector.name, &self.operands[..=called.selector.params]);
+        }
         let mut call = self.reader().call(called.selector.name, &self.operands[..=called.selector.params]);
         call.span = self.frames().find_map(|frame| frame.site().span);
         Halt::Error(RunError { call, fault }.into())

@@ -4,12 +4,13 @@
 use super::code::ShapeKind;
 use super::handlers::Installed;
 use super::heap::Heap;
+use super::instances::{LocalNames, Numbering};
 use super::instr::{Pc, Reg, Regs};
 use super::shelf::{Copier, Twins};
 use super::word::{ShapeId, Word};
 use super::{Event, Machine};
 use crate::base::{Stop, deep};
-use crate::calculus::{DeclId, Ending, Fault, Halt, Reification, Row, conclusion, long_run_rows};
+use crate::calculus::{DeclId, Ending, Fault, Halt, Mode, Part, Reification, Renaming, Row, conclusion, long_run_rows};
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
 use std::mem::swap;
@@ -87,13 +88,20 @@ impl<'code> Machine<'code> {
         if !self.code.tuning.lasting_twins || !self.premises.is_open() && (self.merging || self.code.branches) {
             self.premises.twins.forget_young();
         }
-        let question = (kind, [self.shelve(operands[0])?, self.shelve(operands[1])?, self.shelve(operands[2])?]);
+        // A question and its answer have numbers for their names. So it serves any names, and makes new ones each time.
+        let (mut asked, mut numbering) = (operands, Numbering::keeping(0));
+        if self.has_names() {
+            self.renumber(&mut numbering, &mut asked);
+        }
+        let names = numbering.names();
+        let question = (kind, [self.shelve(asked[0])?, self.shelve(asked[1])?, self.shelve(asked[2])?]);
         let Premises { memory, twins, open, .. } = &mut self.premises;
         let Memory { shelf, answers } = &mut **memory.as_mut().expect("the question is on its shelf");
         match answers.get(&question) {
             Some(Some(answer)) => {
                 let copier = Copier { constants: self.code.heap.permanent, budget: &self.budget };
-                self.stack[base + at as usize] = twins.fetch(*answer, shelf, &mut self.heap, &copier)?;
+                let answer = twins.fetch(*answer, shelf, &mut self.heap, &copier)?;
+                self.stack[base + at as usize] = self.instantiated(answer, names);
                 self.pc = next + 1;
                 return Ok(None);
             }
@@ -101,27 +109,31 @@ impl<'code> Machine<'code> {
             None => answers.insert(question, None),
         };
         open.push(Open { question, base, at, next, depth: self.handlers.len() });
-        let answer = match kind {
+        if self.has_names() {
+            self.names.asked.push(self.heap.record(names.iter().copied()));
+        }
+        let rows = match kind {
             Reification::Memo => {
+                self.names.forget_reach();
                 self.handlers.push(Installed::mask(base, self.handlers.len()));
                 return self.invoke(at, selector, [operands[0]]);
             }
-            Reification::Distribution => {
-                let rows = self.rows(selector, &operands[..1])?;
-                self.answer(rows, operands[1])
-            }
-            Reification::Stationary => {
-                let rows = self.long_run(selector, operands[0], operands[1])?;
-                self.answer(rows, operands[2])
-            }
+            Reification::Distribution => self.rows(selector, &asked[..1], names.len())?,
+            Reification::Stationary => self.long_run(selector, asked[0], asked[1], names.len())?,
         };
+        let rows = self.concluded(rows, &asked[..kind.arities().0], names);
+        let answer = self.answer(rows, operands[kind.arities().0 - 1]);
         self.deliver(answer);
         Ok(None)
     }
 
     /// Takes what is in `at` for the answer of the innermost premise.
     pub(super) fn remember(&mut self, at: Reg) -> Result<(), Stop> {
-        let answer = self.shelve(self.reg(at))?;
+        let mut answer = [self.reg(at)];
+        if let Some(names) = self.names.asked.pop() {
+            self.renumber(&mut Numbering::of(self.heap.items(names).iter().copied()), &mut answer);
+        }
+        let answer = self.shelve(answer[0])?;
         let Premises { memory, open, .. } = &mut self.premises;
         let (Some(memory), Some(open)) = (memory, open.pop()) else { unreachable!("the premise is open") };
         memory.answers.insert(open.question, Some(answer));
@@ -134,7 +146,12 @@ impl<'code> Machine<'code> {
     pub(super) fn raise_from_premise(&mut self) -> Option<Event> {
         let ty = self.operands.get(1).copied().unwrap_or(Word::FALSE);
         let record = self.heap.record([ty, self.operands[0]]);
-        let Some(&Open { base, at, next, .. }) = self.premises.open.last() else { return Some(Event::Raised(record)) };
+        let Some(&Open { base, at, next, depth, .. }) = self.premises.open.last() else {
+            return Some(Event::Raised(record));
+        };
+        if self.code.uses.scopes {
+            self.leave_scopes(depth, Mode::Stop);
+        }
         self.release(base);
         (self.base, self.pc, self.stack[base + at as usize]) = (base, next, record);
         None
@@ -147,13 +164,14 @@ impl<'code> Machine<'code> {
         twins.shelve(word, &self.heap, &mut memory.get_or_insert_with(empty).shelf, &copier)
     }
 
-    /// The conditioned distribution of the first of `operands`, applied to the others.
-    fn rows(&mut self, selector: u32, operands: &[Word]) -> Result<Vec<Row<Word>>, Halt> {
+    /// The conditioned distribution of the first of `operands`, applied to the others. They have `given` numbered names.
+    fn rows(&mut self, selector: u32, operands: &[Word], given: usize) -> Result<Vec<Row<Word>>, Halt> {
         let (code, budget) = (self.code, self.budget.clone());
         let copier = Copier { constants: code.heap.permanent, budget: &budget };
         let (mut body, mut copies) = (Machine::new(code, &budget), operands.to_vec());
         copier.copy_all(&mut copies, &self.heap, &mut body.heap)?;
         body.heap.intern(&mut copies, &budget)?;
+        body.give_names(given)?;
         body.begin_premise(selector, &copies);
         self.trade_memory(&mut body);
         let (mut body, solved) = deep(|| code.solver.solve(body, &copies));
@@ -169,10 +187,10 @@ impl<'code> Machine<'code> {
         Ok(words.into_iter().zip(probabilities).map(row).collect())
     }
 
-    fn long_run(&mut self, selector: u32, step: Word, start: Word) -> Result<Vec<Row<Word>>, Halt> {
+    fn long_run(&mut self, selector: u32, step: Word, start: Word, given: usize) -> Result<Vec<Row<Word>>, Halt> {
         let (first, budget) = ((self.reader().value(start), start), self.budget.clone());
-        let rows = long_run_rows(first, |_, state| self.rows(selector, &[step, state]), &budget)?;
-        rows.ok_or_else(|| self.premise_error(Fault::NoExactAnswer, &[step, start]))
+        let rows = long_run_rows(first, given as u32, |_, state| self.rows(selector, &[step, state], given), &budget)?;
+        rows.map_err(|fault| self.premise_error(fault, &[step, start]))
     }
 
     /// Makes a new machine wait at the start of the method that the first of `operands` has for `selector`.
@@ -192,16 +210,33 @@ impl<'code> Machine<'code> {
         swap(&mut self.types, &mut other.types);
     }
 
+    /// The rows that count, in their order, each with `names` put back and with new names of its own.
+    fn concluded(&mut self, mut rows: Vec<Row<Word>>, asked: &[Word], names: &[Word]) -> Vec<Row<Word>> {
+        if self.has_names() {
+            // The order goes by where the names appear in the terms, which is not where they do in the heap.
+            let (mut reader, numbering) = (self.reader(), Renaming::default());
+            let operands = Vec::from_iter(asked.iter().map(|operand| reader.value(*operand)));
+            numbering.meet(operands.iter().map(Part::Value)).values(&operands);
+            rows.iter_mut().for_each(|row| row.ending = numbering.fork().ending(&row.ending));
+        }
+        let rows = conclusion(&self.code.program, rows).into_iter();
+        rows.map(|row| Row { own: self.instantiated(row.own, names), ..row }).collect()
+    }
+
     /// The exception, or the list of pairs that ends in `empty`.
     fn answer(&mut self, rows: Vec<Row<Word>>, empty: Word) -> Word {
-        let (prelude, rows) = (&self.code.program.prelude, conclusion(&self.code.program, rows));
+        let (prelude, mut names) = (&self.code.program.prelude, LocalNames::new());
         if let Some(raised) = rows.first().filter(|row| is_exception(row.own)) {
             return raised.own;
         }
         // `empty` has its type argument wherever pairs or lists have theirs.
         let element = self.heap.fields(empty).first().copied();
-        let parts = element.and_then(|ty| self.types.table.get(ty).as_nominal().cloned()).map(|pair| pair.args);
-        let parts = Vec::from_iter(parts.into_iter().flatten().map(|ty| self.types.table.word(ty)));
+        let pair = element.map(|ty| self.local_type(ty, &mut names));
+        let parts = pair.and_then(|ty| self.types.table.get(ty).as_nominal().cloned()).map(|pair| pair.args);
+        let parts = Vec::from_iter(parts.into_iter().flatten().map(|ty| {
+            let local = self.types.table.word(ty);
+            self.global_type(local, &names)
+        }));
         rows.into_iter().rfold(empty, |tail, row| {
             let probability = self.heap.literal(crate::calculus::Literal::Number(row.probability));
             let pair = self.data(prelude.tuples[0], [row.own, probability], &parts);

@@ -5,6 +5,7 @@ use super::code::{Env, Operand, Role, ShapeKind};
 use super::frames::frames_of;
 use super::handlers::Continuation;
 use super::heap::weight;
+use super::instances::{CELLS_AT_REST, LocalNames};
 use super::requests::as_written;
 use super::word::Word;
 use crate::base::deep;
@@ -21,6 +22,8 @@ pub struct Reader<'machine> {
     read: FxHashMap<Word, Value>,
     /// Stands for every type argument that was erased from data.
     omitted: Option<Type>,
+    /// The young names that it has met. Their numbers come after those of the numbered ones.
+    young_names: FxHashMap<Word, usize>,
 }
 
 /// The `do`s that wait directly under one handler, outermost first.
@@ -31,7 +34,7 @@ struct Handled {
 
 impl Machine<'_> {
     pub fn reader(&self) -> Reader<'_> {
-        Reader { machine: self, read: FxHashMap::default(), omitted: None }
+        Reader { machine: self, read: FxHashMap::default(), omitted: None, young_names: FxHashMap::default() }
     }
 }
 
@@ -46,6 +49,22 @@ impl Reader<'_> {
         self.value_with_parts(word)
     }
 
+    fn ty(&mut self, word: Word) -> Type {
+        let (young, numbered) = (&mut self.young_names, self.machine.names.numbered.len() / 2);
+        self.machine.read_type(word, |name| {
+            let next = numbered + young.len();
+            DeclId::fresh(1 + name.as_numbered().unwrap_or_else(|| *young.entry(name).or_insert(next)) as u32)
+        })
+    }
+
+    /// What the fresh types that it has read stand for.
+    pub(super) fn into_names(self) -> LocalNames {
+        let count = self.machine.names.numbered.len() / 2 + self.young_names.len();
+        let mut names = LocalNames::from_iter((0..count).map(Word::numbered));
+        self.young_names.into_iter().for_each(|(name, number)| names[number] = name);
+        names
+    }
+
     fn unread_last_field(&self, word: Word) -> Option<Word> {
         let Machine { code, heap, .. } = self.machine;
         let kind = word.is_object().then(|| &code.shapes[word.shape().index()].kind)?;
@@ -54,7 +73,7 @@ impl Reader<'_> {
     }
 
     fn value_with_parts(&mut self, word: Word) -> Value {
-        let Machine { code, heap, types, .. } = self.machine;
+        let Machine { code, heap, .. } = self.machine;
         if let Some(literal) = heap.as_literal(word) {
             let is_long = weight(&literal) > LONG_LITERAL;
             let read = || Value::new(ValueKind::Literal(literal.into_owned()));
@@ -67,7 +86,7 @@ impl Reader<'_> {
             ShapeKind::Data { case, fields, typed } => {
                 let (fields, args) = heap.fields(word).split_at(*fields);
                 let args = match typed {
-                    true => args.iter().map(|arg| types.table.get(*arg).clone()).collect(),
+                    true => args.iter().map(|arg| self.ty(*arg)).collect(),
                     false => {
                         let omitted = |_| self.omitted.get_or_insert_with(Type::omitted).clone();
                         code.program[*case].type_params.iter().map(omitted).collect()
@@ -75,11 +94,17 @@ impl Reader<'_> {
                 };
                 Value::data(*case, args, fields.iter().map(|field| self.value(*field)).collect())
             }
+            ShapeKind::Object { literal, captures } if code.shapes[word.shape().index()].is_instance => {
+                let bare = as_written(literal);
+                let fields = captures.iter().copied().zip(heap.fields(word).iter().copied().map(Some));
+                let of = self.substitution(fields.filter(|(id, _)| bare.free().contains(*id))).ty(&bare.own_type());
+                Value::fresh_instance(&parents_of(&of)[0], parents_of(&self.ty(heap.field(word, 0)))[0].decl)
+            }
             ShapeKind::Object { literal, captures } => self
                 .substitution(captures.iter().copied().zip(heap.fields(word).iter().copied().map(Some)))
                 .value(as_written(literal)),
             ShapeKind::Continuation => self.continuation(Continuation::of(heap.items(word))),
-            ShapeKind::Record | ShapeKind::Literal => unreachable!("no value has this shape"),
+            ShapeKind::Record | ShapeKind::Literal | ShapeKind::Name => unreachable!("no value has this shape"),
         });
         self.read.insert(word, value.clone());
         value
@@ -115,7 +140,8 @@ impl Reader<'_> {
             lines = heap.items(lines)[1];
         }
         output.reverse();
-        Outcome { ending, store: cells, output, history: cost.map(History::of_cost).unwrap_or_default() }
+        let history = cost.map(History::of_cost).unwrap_or_default();
+        Outcome { ending, store: cells, output, history }.renumbered(self.machine.given_names() as u32)
     }
 
     /// A variable with no word is a type variable that was erased.
@@ -124,7 +150,7 @@ impl Reader<'_> {
         for (id, word) in words {
             match word {
                 None => substitution.insert_type(id, Type::omitted()),
-                Some(ty) if ty.is_raw() => substitution.insert_type(id, self.machine.types.table.get(ty).clone()),
+                Some(ty) if ty.is_type() => substitution.insert_type(id, self.ty(ty)),
                 Some(value) => substitution.insert_value(id, self.value(value)),
             }
         }
@@ -149,8 +175,11 @@ impl Reader<'_> {
             match frame.site().role {
                 Role::Handled(id) => {
                     let compiled = &code.handlers[id as usize];
-                    let handler =
+                    let mut handler =
                         self.closing(compiled.source.free(), &compiled.env, frame.registers).handler(&compiled.source);
+                    if compiled.is_scope {
+                        handler.finally = self.with_cells(frame.registers[CELLS_AT_REST], handler.finally);
+                    }
                     handlers.push(Some(Handled { handler, waiting: Vec::new() }));
                 }
                 Role::Continuing => {
@@ -177,20 +206,30 @@ impl Reader<'_> {
         })
     }
 
+    /// Cells have no frames to read. So that `==` sees them, a scope is read as a `try` that ends with their parameters.
+    fn with_cells(&mut self, at_rest: Word, finally: Expr) -> Expr {
+        self.machine.heap.items(at_rest).chunks(2).fold(finally, |rest, pair| {
+            let cell = Value::instance(parents_of(&self.ty(pair[0]))[0].decl, Vec::new());
+            let set = Call { method: "set".into(), ..application(&cell, &[self.value(pair[1])]) };
+            Expr::bind(Var::fresh("_"), set.into(), rest)
+        })
+    }
+
     /// `R[T̄/X̄] -> U ! F`.
     fn continuation_type(&mut self, k: &Continuation, handler: &Handler) -> MethodType {
         let code = self.machine.code;
         let (clause, compiled) = (&handler.clauses[k.clause], &code.handlers[k.handler as usize]);
         let (vars, passed) = (&compiled.source.clauses[k.clause].type_vars, &compiled.clauses[k.clause].type_vars);
         let type_args = vars.iter().map(|var| match passed.iter().position(|id| *id == var.id) {
-            Some(index) => self.machine.types.table.get(k.types[index]).clone(),
+            Some(index) => self.ty(k.types[index]),
             None => Type::omitted(),
         });
+        let type_args = Vec::from_iter(type_args);
         let found = lookup_in(&code.program, parents_of(&clause.catches.receiver), clause.catches.method);
         let found = found.expect("a clause names a magic method");
         let result = found
             .substitution(&code.program)
-            .with_types(found.method.ty.type_params.iter().map(|param| param.var), &type_args.collect::<Vec<_>>())
+            .with_types(found.method.ty.type_params.iter().map(|param| param.var), &type_args)
             .ty(&found.method.ty.result);
         let effect = handler.effect.clone().unwrap_or(Effect::Any);
         MethodType { this: None, type_params: Vec::new(), params: vec![result], result: handler.ty.clone(), effect }

@@ -2,7 +2,7 @@
 //!
 //! Each time the count of calls since the last effect doubles, a window opens for a small share of that count. In it
 //! every call is compared with a remembered one. If the same function starts with the same live arguments, store and
-//! handlers, and the remembered call has not returned, then that call never will.
+//! handlers, and the remembered call has not returned, then that call never will. Fresh names may differ.
 
 use super::Machine;
 use super::instr::Pc;
@@ -22,6 +22,8 @@ pub(super) struct Watch {
     call: Option<Remembered>,
     /// The remembered call's live arguments and store.
     words: Vec<Word>,
+    /// For those of the call that is compared with it. They leave out the cost.
+    room: Vec<Word>,
 }
 
 #[derive(Clone, Copy)]
@@ -79,23 +81,30 @@ impl Machine<'_> {
     pub(super) fn repeats(&mut self) -> bool {
         self.watch.advance(self.calls(), self.code.tuning.first_window);
         if self.watch.open {
-            let arguments = self.code.live(self.code.site(self.pc)).iter();
-            let without_cost = self.store[..self.code.initial_store.len()].iter().copied();
-            let words = arguments.map(|reg| self.stack[self.base + *reg as usize]).chain(without_cost);
-            let Watch { call, words: remembered, allowance, .. } = &mut self.watch;
+            let is_wanted = self.watch.call.is_none_or(|call| call.pc == self.pc && call.depth == self.handlers.len());
+            let (mut words, mut allowance) = (std::mem::take(&mut self.watch.room), self.watch.allowance);
+            words.clear();
+            if is_wanted {
+                let arguments = self.code.live(self.code.site(self.pc)).iter();
+                words.extend(arguments.map(|reg| self.stack[self.base + *reg as usize]));
+                words.extend(&self.store[..self.code.initial_store.len()]);
+            }
+            let is_known = is_wanted && (!self.has_names() || self.number_within(&mut words, &mut allowance));
+            let Watch { call, words: remembered, .. } = &mut self.watch;
             match *call {
+                _ if !is_known => {}
                 None => {
                     *call = Some(Remembered { pc: self.pc, base: self.base, depth: self.handlers.len() });
-                    remembered.clear();
-                    remembered.extend(words);
+                    std::mem::swap(remembered, &mut words);
                 }
-                Some(call) if call.pc == self.pc && call.depth == self.handlers.len() => {
-                    if words.zip(remembered).all(|(now, then)| self.heap.identical(now, *then, allowance)) {
+                Some(_) => {
+                    if words.iter().zip(remembered).all(|(now, then)| self.heap.identical(*now, *then, &mut allowance))
+                    {
                         return true;
                     }
                 }
-                Some(_) => {}
             }
+            (self.watch.room, self.watch.allowance) = (words, allowance);
         }
         self.reset_barrier();
         false

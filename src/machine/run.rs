@@ -1,6 +1,7 @@
 //! Around the instruction loop: the instructions that it leaves, and the checkpoints between runs of calls.
 
 use super::execute::Trap;
+use super::instances::Names;
 use super::instr::{Branch, Instr, Pc, Reg, TAIL};
 use super::word::Word;
 use super::{Event, Machine};
@@ -99,6 +100,7 @@ impl Machine<'_> {
         let event = self.run_to_event(trap);
         if self.premises.is_open() {
             self.premises.abandon();
+            self.names.asked.clear();
         }
         event
     }
@@ -160,6 +162,28 @@ impl Machine<'_> {
             Instr::InheritedTypeArg { to, object, decl, index } => {
                 let ty = self.inherited_type_arg(self.reg(object), decl, index as usize);
                 self.set(to, ty);
+            }
+
+            Instr::NewName { to } => {
+                let name = self.new_name();
+                self.set(to, name);
+            }
+            Instr::NewCell { to, operands } => {
+                let cell = self.new_cell(operands.map(|operand| self.reg(operand)))?;
+                self.set(to, cell);
+            }
+            Instr::ReadCell { to, cell, call } => {
+                let parameter = self.read_cell(self.reg(cell), call)?;
+                self.set(to, parameter);
+            }
+            Instr::WriteCell { cell, from } => {
+                self.write_cell(self.reg(cell), self.reg(from));
+                self.pc += 1;
+            }
+            Instr::GroupOf { to, cell } => self.set(to, self.group_of(self.reg(cell))),
+            Instr::LeaveScope => {
+                self.leave_scope(self.base, true);
+                self.pc += 1;
             }
 
             Instr::Invoke { at, selector, args } => return self.invoke(at, selector, args.map(|arg| self.reg(arg))),
@@ -241,6 +265,7 @@ impl Machine<'_> {
         // What the last branch has left may point at young values that interning has forgotten.
         self.watch.disturb();
         self.store.fill(Word::ZERO);
+        self.names.numbered.clear();
         self.tidy(0)
     }
 
@@ -259,12 +284,19 @@ impl Machine<'_> {
     #[cold]
     fn collect(&mut self, end: usize) -> Result<(), Stop> {
         self.premises.twins.forget_young();
+        let Names { numbered, undo, asked, .. } = &mut self.names;
+        let (stack, watched) = (&mut self.stack[..end], self.watch.live_words());
         let mut roots =
-            [&mut self.stack[..end], &mut self.store, &mut self.trail.words, self.watch.live_words(), &mut self.roots];
+            [stack, &mut self.store, &mut self.trail.words, watched, &mut self.roots, numbered, undo, asked];
         self.heap.collect(&mut roots, &self.budget)?;
         let scanned: usize = roots.iter().map(|roots| roots.len()).sum();
         self.survivors = self.heap.young_size();
         self.trail.forget_marks(self.heap.mark());
+        if self.choice_points() > 0 {
+            self.names.note_choice(&self.heap);
+        } else {
+            self.names.forget_choices();
+        }
         let (tuning, work) = (&self.code.tuning, 2 * self.heap.young_size() + scanned);
         self.collect_at = tuning.nursery + work.saturating_sub(tuning.unpaid_words);
         if self.heap.words.len().max(end) > MOST_WORDS / 4 * 3 { Err(Stop::Memory) } else { Ok(()) }

@@ -26,6 +26,7 @@ struct ChoicePoint {
     /// Where its parts start in the trail.
     words: usize,
     handlers: usize,
+    undo: usize,
     /// The machine as it waited.
     base: usize,
     top: usize,
@@ -65,12 +66,16 @@ impl Machine<'_> {
         self.trail.points.push(ChoicePoint {
             words: self.trail.words.len(),
             handlers: self.trail.handlers.len(),
+            undo: self.names.undo.len(),
             base,
             top: self.top,
             depth: self.handlers.len(),
             heap: self.heap.mark(),
             outer_floor: self.trail.floor,
         });
+        if self.code.uses.scopes {
+            self.names.note_choice(&self.heap);
+        }
         self.trail.words.extend(rest.0);
         self.trail.words.extend_from_slice(&self.store);
         self.trail.floor = self.top;
@@ -106,6 +111,11 @@ impl Machine<'_> {
         let handlers = &trail.handlers[point.handlers..];
         self.handlers.truncate(point.depth - handlers.len());
         handlers.iter().rev().for_each(|entry| self.handlers.push(*entry));
+        if self.code.uses.scopes {
+            self.names.undo_to(point.undo, &mut self.heap);
+            self.heap.cut_back(point.heap);
+            return self.names.note_choice(&self.heap);
+        }
         self.heap.cut_back(point.heap);
     }
 
@@ -152,6 +162,7 @@ impl Machine<'_> {
     pub fn drop_choice_points(&mut self) {
         self.collect_at = 0;
         self.trail = Trail::default();
+        self.names.forget_choices();
         self.reset_barrier();
     }
 }

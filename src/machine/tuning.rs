@@ -91,6 +91,10 @@ tuning! {
         written_data,
         /// What one reification has copied to the shelf or from it, the next does not copy again.
         lasting_twins,
+        /// An instance whose clauses all resume last is a cell, with no frame.
+        cells,
+        /// A call that only gets or sets the parameter of a cell is one instruction.
+        quick_cells,
     }
     thresholds {
         /// The young words that pile up before a collection, at least. They fit in a processor's second cache.

@@ -1,10 +1,13 @@
 //! The few types that exist at run time, each as the number of a closed type in a table.
+//!
+//! Within this file, a type that mentions names has local numbers for them: see `instances/types.rs`.
 
 use super::Machine;
 use super::code::ShapeKind;
+use super::instances::{LocalNames, NamedTypes};
 use super::word::{ShapeId, Word};
-use crate::calculus::{DeclId, Nominal, Substitution, Type, TypeKind, ValueKind, VarId};
-use crate::typing::{Rules, TypeEnv, TypeSystem, parents_of};
+use crate::calculus::{DeclId, Nominal, Substitution, Type, TypeKind, ValueKind, VarId, parents_of};
+use crate::typing::{Rules, TypeEnv, TypeSystem};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -47,6 +50,7 @@ type Args = SmallVec<[Word; 4]>;
 #[derive(Default)]
 pub struct Types {
     pub table: TypeTable,
+    pub named: NamedTypes,
     instances: FxHashMap<(u32, Args), Word>,
     dynamic: FxHashMap<(ShapeId, Args), Word>,
     own: FxHashMap<(ShapeId, Args), Word>,
@@ -69,29 +73,40 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn make_type(&mut self, template: u32, args: Args) -> Word {
+    pub(super) fn make_type(&mut self, template: u32, mut args: Args) -> Word {
         self.heed_cache_switch();
+        let mut names = LocalNames::new();
+        args.iter_mut().for_each(|arg| *arg = self.local_type(*arg, &mut names));
         let Types { table, instances, .. } = &mut self.types;
         let instantiate = |(_, args): &(u32, Args)| table.instantiate(&self.code.templates[template as usize], args);
-        *instances.entry((template, args)).or_insert_with_key(instantiate)
+        let ty = *instances.entry((template, args)).or_insert_with_key(instantiate);
+        self.global_type(ty, &names)
+    }
+
+    /// The types among the fields of an object.
+    #[inline]
+    fn types_in(&mut self, object: Word, names: &mut LocalNames) -> Args {
+        let mut types: Args = self.heap.fields(object).iter().copied().filter(|field| field.is_type()).collect();
+        types.iter_mut().for_each(|ty| *ty = self.local_type(*ty, names));
+        types
     }
 
     /// The nominal part of the dynamic type of an object, or of data whose type arguments exist.
-    fn dynamic_type(&mut self, object: Word) -> Word {
+    fn dynamic_type(&mut self, object: Word, names: &mut LocalNames) -> Word {
         self.heed_cache_switch();
-        let fields = self.heap.fields(object);
-        let Types { table, dynamic, .. } = &mut self.types;
-        let key = (object.shape(), fields.iter().copied().filter(|field| field.is_raw()).collect());
+        let key = (object.shape(), self.types_in(object, names));
+        let (Types { table, dynamic, .. }, fields) = (&mut self.types, self.heap.fields(object));
         *dynamic.entry(key).or_insert_with_key(|(shape, args)| {
-            let types = args.iter().map(|arg| table.get(*arg).clone());
-            let parents = match &self.code.shapes[shape.index()].kind {
+            let (types, shape) = (args.iter().map(|arg| table.get(*arg).clone()), &self.code.shapes[shape.index()]);
+            let parents = match &shape.kind {
                 ShapeKind::Data { case, .. } => vec![Nominal { decl: *case, args: types.collect() }],
                 ShapeKind::Object { literal, captures } => {
                     let ValueKind::Object { parents, .. } = literal.kind() else { unreachable!("it is a literal") };
                     let mut substitution = Substitution::default();
-                    let vars = captures.iter().zip(fields).filter(|(_, field)| field.is_raw());
+                    let vars = captures.iter().zip(fields).filter(|(_, field)| field.is_type());
                     vars.zip(types).for_each(|((var, _), ty)| substitution.insert_type(*var, ty));
-                    substitution.nominals(parents)
+                    let fresh = if shape.is_instance { parents_of(table.get(args[0])) } else { &[] };
+                    [&substitution.nominals(parents), fresh].concat()
                 }
                 _ => Vec::new(),
             };
@@ -102,42 +117,58 @@ impl Machine<'_> {
     /// The whole type of a value that is opened, and so is no literal.
     pub(super) fn own_type(&mut self, object: Word) -> Word {
         self.heed_cache_switch();
-        match &self.code.shapes[object.shape().index()].kind {
-            ShapeKind::Object { literal, captures } => {
-                let types = || captures.iter().zip(self.heap.fields(object)).filter(|(_, field)| field.is_raw());
+        let (shape, mut names) = (&self.code.shapes[object.shape().index()], LocalNames::new());
+        let ty = match &shape.kind {
+            ShapeKind::Object { literal, captures } if !shape.is_instance => {
+                let key = (object.shape(), self.types_in(object, &mut names));
                 let Types { table, own, .. } = &mut self.types;
-                *own.entry((object.shape(), types().map(|(_, ty)| *ty).collect())).or_insert_with_key(|(_, args)| {
-                    let vars = types().map(|(var, _)| *var).collect();
+                *own.entry(key).or_insert_with_key(|(_, args)| {
+                    let types = captures.iter().zip(self.heap.fields(object)).filter(|(_, field)| field.is_type());
+                    let vars = types.map(|(var, _)| *var).collect();
                     table.instantiate(&Template { ty: literal.own_type(), vars }, args)
                 })
             }
             ShapeKind::Continuation => {
-                let ty = self.reader().value(object).own_type();
+                let mut reader = self.reader();
+                let ty = reader.value(object).own_type();
+                names = reader.into_names();
                 self.types.table.word(ty)
             }
-            _ => self.dynamic_type(object),
-        }
+            _ => self.dynamic_type(object, &mut names),
+        };
+        self.global_type(ty, &names)
     }
 
     pub(super) fn inherited_type_arg(&mut self, object: Word, decl: DeclId, index: usize) -> Word {
-        let ty = self.dynamic_type(object);
+        let mut names = LocalNames::new();
+        let ty = self.dynamic_type(object, &mut names);
         let Types { table, inherited, .. } = &mut self.types;
-        inherited.entry((ty, decl)).or_insert_with(|| {
+        let arg = inherited.entry((ty, decl)).or_insert_with(|| {
             let ancestor =
                 TypeSystem::new(&self.code.program, Rules::default()).ancestor(parents_of(table.get(ty)), decl);
             let ancestor = ancestor.expect("a method's receiver extends the method's declaration");
             ancestor.args.into_iter().map(|arg| table.word(arg)).collect()
-        })[index]
+        })[index];
+        self.global_type(arg, &names)
     }
 
-    /// `object instof N[T̄]`, or `None` at the depth limit of subtyping.
-    pub(super) fn is_instance(&mut self, object: Word, nominal: Word) -> Option<bool> {
-        let ty = self.dynamic_type(object);
+    /// `object instof N[T̄]` for each parent of `caught`, or `None` at the depth limit of subtyping.
+    pub(super) fn is_instance(&mut self, object: Word, caught: Word) -> Option<bool> {
+        // The clauses of a scope are called on names.
+        if object.is_name() {
+            return Some(object == caught);
+        }
+        if let Some(name) = self.only_instance(caught) {
+            return Some(self.code.shapes[object.shape().index()].is_instance && self.heap.field(object, 0) == name);
+        }
+        let mut names = LocalNames::new();
+        let (ty, caught) = (self.dynamic_type(object, &mut names), self.local_type(caught, &mut names));
         let Types { table, instance_of, .. } = &mut self.types;
         let test = || {
-            let (parents, caught) = (parents_of(table.get(ty)), &parents_of(table.get(nominal))[0]);
-            TypeSystem::new(&self.code.program, Rules::default()).inherits(&TypeEnv::EMPTY, parents, caught).ok()
+            let (types, parents) = (TypeSystem::new(&self.code.program, Rules::default()), parents_of(table.get(ty)));
+            let mut caught = parents_of(table.get(caught)).iter();
+            caught.try_fold(true, |so_far, it| Some(so_far && types.inherits(&TypeEnv::EMPTY, parents, it).ok()?))
         };
-        *instance_of.entry((ty, nominal)).or_insert_with(test)
+        *instance_of.entry((ty, caught)).or_insert_with(test)
     }
 }

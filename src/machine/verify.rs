@@ -64,7 +64,7 @@ fn in_table<T>(index: u32, table: &[T]) -> Checked {
 
 fn tables(code: &Code) -> Checked {
     require(matches!(code.instrs.first(), Some(Instr::Halt)), Flaw::NoHalt)?;
-    require(code.largest_frame < 1 << 29 && code.instrs.len() < Pc::MAX as usize, Flaw::TooLarge)?;
+    require(code.largest_frame < 1 << 28 && code.instrs.len() < Pc::MAX as usize, Flaw::TooLarge)?;
     let place = Place { code, pc: 0 };
     require(place.arity(code.entry)? == 0, Flaw::NoSuchFunction)?;
     code.methods.values().try_for_each(|entry| place.arity(*entry).map(drop))?;
@@ -133,6 +133,14 @@ impl Place<'_> {
             MakeType { to, template, args } => {
                 in_table(template, &code.templates).and(self.list(args)).and(self.step(&[to]))
             }
+
+            NewName { to } => self.step(&[to]),
+            NewCell { to, operands } => self.registers(&operands).and(self.step(&[to])),
+            ReadCell { to, cell, call } => self.list(call).and(self.step(&[to, cell])),
+            WriteCell { cell, from: a } | GroupOf { to: a, cell } => self.step(&[cell, a]),
+            LeaveScope => self.step(&[]),
+            QuickGet { to, object, tag: _, target } => self.step(&[to, object]).and(self.jump(target)),
+            QuickSet { to, object, from, tag: _, target } => self.step(&[to, object, from]).and(self.jump(target)),
 
             Call0 { at, target } => self.call(at, target, &[]),
             Call1 { at, target, args } => self.call(at, target, &args),

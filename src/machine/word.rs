@@ -7,7 +7,7 @@
 /// | `0` | a 63-bit integer |
 /// | `001` | a shape, and in the high half the address of the fields (0 if there are none) |
 /// | `011` | the index of a boxed literal: a string, a fraction or a larger integer |
-/// | `101` | two numbers that the collector leaves alone: a type, a return point |
+/// | `101` | two numbers that the collector leaves alone: a type, a return point, a numbered name |
 /// | `111` | the new address of an object that has been moved |
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Word(u64);
@@ -20,6 +20,8 @@ const OBJECT: u64 = 0b001;
 const BOXED: u64 = 0b011;
 const RAW: u64 = 0b101;
 const MOVED: u64 = 0b111;
+/// No frame is so large.
+const NUMBERED: u32 = (1 << 29) - 1;
 
 impl ShapeId {
     /// The machine's own records. As in a continuation, the first field counts the others.
@@ -32,6 +34,9 @@ impl ShapeId {
     pub const INT: ShapeId = ShapeId(5);
     pub const RAT: ShapeId = ShapeId(6);
     pub const STRING: ShapeId = ShapeId(7);
+    /// See [`instances`](super::instances).
+    pub const NAME: ShapeId = ShapeId(8);
+    pub const NAMED_TYPE: ShapeId = ShapeId(9);
 
     /// The low half of every word of this shape.
     pub const fn tag(self) -> u32 {
@@ -75,6 +80,11 @@ impl Word {
         Word((high as u64) << 32 | (low as u64) << 3 | RAW)
     }
 
+    /// The name that prints as one more than its number.
+    pub const fn numbered(number: usize) -> Word {
+        Word::raw(number as u32, NUMBERED)
+    }
+
     pub const fn moved(address: usize) -> Word {
         Word((address as u64) << 32 | MOVED)
     }
@@ -111,6 +121,22 @@ impl Word {
 
     pub fn is_raw(self) -> bool {
         self.0 & 7 == RAW
+    }
+
+    #[inline(always)]
+    pub fn as_numbered(self) -> Option<usize> {
+        (self.tag() == Word::numbered(0).tag()).then_some(self.high() as usize)
+    }
+
+    #[inline(always)]
+    pub fn is_name(self) -> bool {
+        self.tag() == ShapeId::NAME.tag() || self.as_numbered().is_some()
+    }
+
+    /// Of a field or a variable, which is else a value.
+    #[inline]
+    pub fn is_type(self) -> bool {
+        self.is_raw() || self.tag() == ShapeId::NAME.tag() || self.tag() == ShapeId::NAMED_TYPE.tag()
     }
 
     pub fn is_moved(self) -> bool {

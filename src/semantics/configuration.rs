@@ -1,7 +1,7 @@
 //! One branch of a run.
 
 use super::reducer::Conf;
-use crate::calculus::{DeclId, Ending, Expr, ExprKind, History, Outcome, Value};
+use crate::calculus::{DeclId, Ending, Expr, ExprKind, History, Outcome, Renaming, Value};
 use dashu::rational::RBig;
 use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -13,7 +13,7 @@ pub type Output = im::Vector<Arc<str>>;
 /// A term with the store, the output and the total cost of its branch.
 ///
 /// Equal configurations have the same future: unlike the equality of values, this one compares every type. It
-/// leaves out the cost, which no program can read.
+/// leaves out the cost and the numbers of fresh types, which no program can read.
 #[derive(Clone, Debug)]
 pub struct Configuration {
     pub term: Term,
@@ -53,7 +53,32 @@ impl Configuration {
         let Term::Done(ending) = &self.term else { return None };
         let store = self.store.iter().filter(|_| final_state).map(|(cell, value)| (*cell, value.clone())).collect();
         let (output, history) = (self.output.iter().cloned().collect(), History::of_cost(self.cost.clone()));
-        Some(Outcome { ending: ending.clone(), store, output, history })
+        Some(Outcome { ending: ending.clone(), store, output, history }.renumbered(0))
+    }
+
+    fn has_fresh(&self) -> bool {
+        let in_term = match &self.term {
+            Term::Expr(expr) => expr.free().has_fresh(),
+            Term::Done(Ending::Value(value)) => value.free().has_fresh(),
+            Term::Done(Ending::Raised(call)) => Expr::from(call.clone()).free().has_fresh(),
+            Term::Done(_) => false,
+        };
+        in_term || self.store.values().any(|value| value.free().has_fresh())
+    }
+
+    pub(super) fn renamed(&self, renaming: &Renaming) -> Configuration {
+        let term = match &self.term {
+            Term::Expr(expr) => Term::Expr(renaming.expr(expr)),
+            Term::Done(ending) => Term::Done(renaming.ending(ending)),
+        };
+        let store = self.store.iter().map(|(cell, value)| (*cell, renaming.value(value))).collect();
+        Configuration { term, store, ..self.clone() }
+    }
+
+    fn is_identical(&self, other: &Configuration) -> bool {
+        self.term == other.term
+            && self.store.values().zip(other.store.values()).all(|(a, b)| a.identical(b))
+            && self.output == other.output
     }
 }
 
@@ -85,17 +110,22 @@ impl Hash for Term {
 /// The hash of an expression has no types, so all the configurations of a polymorphic recursion would collide without
 /// that of the next call's type arguments. It is syntactic, so equality has to compare it too.
 fn hash_of_next_types(mut expr: &Expr) -> u64 {
-    while let ExprKind::Do { first: inner, .. } | ExprKind::Try { body: inner, .. } = expr.kind() {
+    while let Some(inner) = expr.first_part() {
         expr = inner;
     }
-    if let ExprKind::Call(call) = expr.kind() { FxBuildHasher.hash_one(&call.type_args) } else { 0 }
+    match expr.kind() {
+        ExprKind::Call(call) if !expr.free().has_fresh() => FxBuildHasher.hash_one(&call.type_args),
+        _ => 0,
+    }
 }
 
 impl PartialEq for Configuration {
     fn eq(&self, other: &Configuration) -> bool {
-        self.term == other.term
-            && self.store.values().zip(other.store.values()).all(|(a, b)| a.identical(b))
-            && self.output == other.output
+        let renumbered = |it: &Configuration| it.renamed(&Renaming::default());
+        self.is_identical(other)
+            || self.has_fresh()
+                && FxBuildHasher.hash_one(self) == FxBuildHasher.hash_one(other)
+                && renumbered(self).is_identical(&renumbered(other))
     }
 }
 

@@ -3,6 +3,7 @@
 //! | what | where |
 //! |---|---|
 //! | pure reduction (Fig. 3) and `cmatch` (Fig. 4) | `pure.rs` |
+//! | `new`, scopes, and `new … in` | `instances.rs` |
 //! | the premise of a reification | `premises.rs` |
 //! | monadic reduction (Fig. 5 and 6) | `reducer.rs` |
 //! | monadic configurations, approximants and the finitary semantics | `infinitary.rs` |
@@ -10,6 +11,7 @@
 
 mod configuration;
 mod infinitary;
+mod instances;
 mod premises;
 mod pure;
 mod reducer;

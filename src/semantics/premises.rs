@@ -1,5 +1,6 @@
 //! (REIFY), whose premise is the infinitary semantics of a body under `dist`, by the reducer itself.
 
+use super::instances::Supply;
 use super::{Configuration, Stepper, Term};
 use crate::base::{Budget, deep};
 use crate::calculus::*;
@@ -18,6 +19,7 @@ pub(super) struct Premises {
     reducts: Rc<RefCell<FxHashMap<Term, Reduct>>>,
     /// How many more rules they may use in all, if there is a limit.
     rules_left: Option<Rc<Cell<u64>>>,
+    pub supply: Supply,
 }
 
 #[derive(Clone)]
@@ -38,8 +40,19 @@ impl Premises {
         self.rules_left.as_ref().is_none_or(|left| left.replace(left.get().saturating_sub(rules)) > 0)
     }
 
-    /// What `e`, a reification, reduces to; `None` if it is stuck.
+    /// What `e`, a reification, reduces to; `None` if it is stuck. The fresh types that its body makes are new each time.
     pub fn reduct(&self, e: &Expr, program: &Program, budget: &Budget) -> Result<Option<Expr>, Halt> {
+        let (numbering, Supply(latest)) = (Renaming::default(), &self.supply);
+        let question = numbering.expr(e);
+        let reduct = self.numbered_reduct(&question, numbering.taken(), program, budget)?;
+        let back = numbering.inverse(latest.get());
+        let reduct = reduct.map(|reduct| back.expr(&reduct));
+        latest.set(back.taken());
+        Ok(reduct)
+    }
+
+    /// The same where the fresh types of `e` are the first `given`.
+    fn numbered_reduct(&self, e: &Expr, given: u32, program: &Program, budget: &Budget) -> Result<Option<Expr>, Halt> {
         let ExprKind::Primitive { op: Primitive::Reify(kind), args } = e.kind() else { return Ok(None) };
         if args.len() != kind.arities().0 {
             return Ok(None);
@@ -51,9 +64,13 @@ impl Premises {
             None => {}
         }
         self.reducts.borrow_mut().insert(key.clone(), Reduct::Awaited);
-        let rows = deep(|| rows(*kind, args, &Stepper::sharing(program, MonadKind::Dist, budget, self)));
+        let rows = deep(|| rows(*kind, args, given, &Stepper::sharing(program, MonadKind::Dist, budget, self)));
         self.reducts.borrow_mut().remove(&key);
-        let rows = conclusion(program, rows?);
+        let (mut rows, mut taken) = (conclusion(program, rows?), given);
+        for row in &mut rows {
+            let apart = Renaming::keeping(given, taken);
+            (row.ending, taken) = (apart.ending(&row.ending), apart.taken());
+        }
         let reduct = match (kind, rows.first().map(|row| &row.ending)) {
             (_, Some(Ending::Raised(call))) => {
                 let (x, rest) = kind.after_raising(args);
@@ -70,13 +87,13 @@ impl Premises {
     }
 }
 
-fn rows(kind: Reification, args: &[Value], stepper: &Stepper) -> Result<Vec<Row<()>>, Halt> {
+fn rows(kind: Reification, args: &[Value], given: u32, stepper: &Stepper) -> Result<Vec<Row<()>>, Halt> {
     if kind != Reification::Stationary {
-        return semantics_of(kind.premise(args), stepper);
+        return semantics_of(kind.premise(args), given, stepper);
     }
-    let step = |state: &Value, ()| semantics_of(application(&args[0], std::slice::from_ref(state)), stepper);
-    let rows = long_run_rows((args[1].clone(), ()), step, stepper.budget())?;
-    rows.ok_or_else(|| Halt::Error(Fault::NoExactAnswer.of_premise(kind.premise(args))))
+    let step = |state: &Value, ()| semantics_of(application(&args[0], std::slice::from_ref(state)), given, stepper);
+    let rows = long_run_rows((args[1].clone(), ()), given, step, stepper.budget())?;
+    rows.map_err(|fault| Halt::Error(fault.of_premise(kind.premise(args))))
 }
 
 /// The list of pairs, at the type of `empty`.
@@ -91,12 +108,12 @@ fn table(prelude: &Prelude, rows: &[Row<()>], empty: &Value) -> Option<Value> {
 }
 
 /// `⟦call⟧∞`, conditioned.
-fn semantics_of(call: Call, stepper: &Stepper) -> Result<Vec<Row<()>>, Halt> {
+fn semantics_of(call: Call, given: u32, stepper: &Stepper) -> Result<Vec<Row<()>>, Halt> {
     let mut chain = Chain::default();
     let root = chain.add_summary(Node::Unexplored);
     let unexplored = FxHashMap::from_iter([(chain.summary(root).entry, stepper.start(call.clone().into()))]);
     let (nodes, exits) = Default::default();
-    let mut steps = Steps { call: &call, stepper, chain, unexplored, nodes, exits, work: 0 };
+    let mut steps = Steps { call: &call, given, stepper, chain, unexplored, nodes, exits, work: 0 };
     let solution =
         mgc_markov::solve(&mut steps, &Goal::Whole, &Default::default(), stepper.budget()).map_err(Halt::Error)?;
     match solution.end {
@@ -116,10 +133,13 @@ fn semantics_of(call: Call, stepper: &Stepper) -> Result<Vec<Row<()>>, Halt> {
 /// A Markov chain with a node for each configuration.
 struct Steps<'a> {
     call: &'a Call,
+    /// So many fresh types are from outside, and cannot stand for each other.
+    given: u32,
     stepper: &'a Stepper,
     chain: Chain,
     unexplored: FxHashMap<NodeId, Configuration>,
-    nodes: FxHashMap<Configuration, NodeId>,
+    /// With where in the configuration each of those first appears.
+    nodes: FxHashMap<(Configuration, Vec<Option<DeclId>>), NodeId>,
     /// `None` is rejection.
     exits: FxHashMap<Option<Ending>, NodeId>,
     work: u64,
@@ -128,11 +148,14 @@ struct Steps<'a> {
 impl Steps<'_> {
     fn node(&mut self, at: Configuration) -> NodeId {
         if let Term::Done(ending) = at.term {
-            return self.exit(Some(ending));
+            return self.exit(Some(Renaming::keeping(self.given, self.given).ending(&ending)));
         }
-        *self.nodes.entry(at).or_insert_with_key(|at| {
+        let numbering = Renaming::default();
+        let numbered = if self.given > 0 { at.renamed(&numbering) } else { at.clone() };
+        let places = (1..=self.given).map(|number| numbering.image_of(DeclId::fresh(number))).collect();
+        *self.nodes.entry((numbered, places)).or_insert_with(|| {
             let node = self.chain.add_node(Chain::ROOT, Node::Unexplored);
-            self.unexplored.insert(node, at.clone());
+            self.unexplored.insert(node, at);
             node
         })
     }

@@ -19,9 +19,9 @@ pub(super) struct Pure {
 }
 
 /// `None` for a normal form.
-type Reduced = Result<Option<(Derivation, Expr)>, Halt>;
+pub(super) type Reduced = Result<Option<(Derivation, Expr)>, Halt>;
 
-fn by(rule: Rule, reduct: Expr) -> Option<(Derivation, Expr)> {
+pub(super) fn by(rule: Rule, reduct: Expr) -> Option<(Derivation, Expr)> {
     Some((Derivation::by(rule), reduct))
 }
 
@@ -59,27 +59,33 @@ impl Pure {
                 .and_then(|v| by(Rule::Primitive, Expr::ret(v))),
             ExprKind::Try { body, handler } => self.reduce_try(body, handler)?,
             ExprKind::Return(_) | ExprKind::Do { .. } => None,
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+            ExprKind::New(n) => self.reduce_new(n)?,
+            ExprKind::Scope(region) => self.reduce_scope(region)?,
+            // A `try` or a scope around it would have taken it.
+            ExprKind::NewIn(new) => {
+                return Err(Fault::HandlerGone.at(&Call { method: USE.into(), ..application(&new.scope, &[]) }));
+            }
         })
     }
 
-    /// `try e with h`, where `h = c̄, ⟨x, e'⟩`.
+    /// `try e with h`, where `h = c̄, ⟨x, e'⟩`. If `h` has a parameter `s = v`, whatever leaves it gets `[v/s]`.
     fn reduce_try(&self, e: &Expr, h: &Arc<Handler>) -> Reduced {
-        let then_finally = |first: Expr| Expr::bind(h.var, first, h.finally.clone());
+        let leaving =
+            || h.parameter.iter().fold(Substitution::default(), |it, s| it.with_values([s.var], from_ref(&s.value)));
+        let then_finally = |first: Expr| Expr::bind(h.var, first, leaving().expr(&h.finally));
         Ok(match e.kind() {
             // (TRY-RET)  try return v with h  →p  do x = return v; e'
             ExprKind::Return(_) => by(Rule::TryRet, then_finally(e.clone())),
             // (TRY-DO)  try do y = e1; e2 with h  →p  try e1 with c̄, ⟨y, try e2 with h⟩
             ExprKind::Do { var: y, first: e1, rest: e2 } => {
-                let inner = Handler { var: *y, finally: Expr::handle(e2.clone(), h.clone()), ..Handler::clone(h) };
+                let inner = Handler { var: *y, finally: Expr::handle(e2.clone(), handing_on(h)), ..Handler::clone(h) };
                 by(Rule::TryDo, Expr::handle(e1.clone(), inner))
             }
             ExprKind::Call(call) if let Some(magic) = self.magic(call) => match self.cmatch(call, &h.clauses)? {
                 // (FWD)  try v.m[T̄](v̄) with h  →p  do x = v.m[T̄](v̄); e'      if no clause matches
                 None => by(Rule::Fwd, then_finally(e.clone())),
                 Some(clause) => {
-                    let type_args =
-                        Substitution::default().with_types(clause.type_vars.iter().copied(), &call.type_args);
+                    let type_args = leaving().with_types(clause.type_vars.iter().copied(), &call.type_args);
                     let instantiate = |substitution| instantiate(&clause.body, substitution, call);
                     match clause.mode {
                         // (CATCH-CONTINUE)  try v.m[T̄](v̄) with h  →p  do x = e[T̄/X̄][v/x][v̄/x̄]; e'
@@ -94,9 +100,10 @@ impl Pure {
                     }
                 }
             },
+            // (FWD) takes `new … in` too.
+            ExprKind::NewIn(_) => by(Rule::Fwd, then_finally(e.clone())),
             // (TRY-CTX)  try e1 with h  →p  try e2 with h      if e1 →p e2
-            _ => deep(|| self.reduce(e))?
-                .map(|(premise, e2)| (Derivation { tries: premise.tries + 1, ..premise }, Expr::handle(e2, h.clone()))),
+            _ => deep(|| self.reduce(e))?.map(|(premise, e2)| (premise.in_try(), Expr::handle(e2, h.clone()))),
         })
     }
 
@@ -120,7 +127,7 @@ impl Pure {
     /// `cmatch(v.m[T̄](v̄), c̄)` (Fig. 4): the first clause `N.m` with `v instof N`.
     fn cmatch<'h>(&self, call: &Call, clauses: &'h [Clause]) -> Result<Option<&'h Clause>, Halt> {
         for clause in clauses.iter().filter(|clause| clause.catches.method == call.method) {
-            match self.instance_of(&call.receiver, &parents_of(&clause.catches.receiver)[0]) {
+            match self.instance_of(&call.receiver, parents_of(&clause.catches.receiver)) {
                 Ok(true) => return Ok(Some(clause)),
                 Ok(false) => {}
                 Err(Limit::Stopped(stop)) => return Err(stop.into()),
@@ -130,27 +137,40 @@ impl Pure {
         Ok(None)
     }
 
-    fn instance_of(&self, v: &Value, n: &Nominal) -> Result<bool, Limit> {
+    /// A variable in a clause may have become several nominal types.
+    fn instance_of(&self, v: &Value, all: &[Nominal]) -> Result<bool, Limit> {
+        self.with_types(|types| all.iter().try_fold(true, |so_far, n| Ok(so_far && types.instance_of(v, n)?)))
+    }
+
+    pub fn with_types<T>(&self, ask: impl FnOnce(&TypeSystem) -> T) -> T {
         let types =
             TypeSystem::new(&self.program, Rules::default()).within(&self.budget).with_lineages(self.lineages.take());
-        let answer = types.instance_of(v, n);
+        let answer = ask(&types);
         self.lineages.set(types.into_lineages());
         answer
     }
 
-    /// `K = { apply: def R[T̄/X̄] -> U ! F ⟨_ x, e'⟩ }`.
+    /// `K = { apply: def R[T̄/X̄] -> U ! F ⟨_ x, e'⟩ }`. It takes the next value of a parameter too.
     fn continuation(&self, call: &Call, magic: &Found, h: &Handler) -> Value {
+        let result = self.type_arguments(magic, call).ty(&magic.method.ty.result);
         let ty = MethodType {
             this: None,
             type_params: Vec::new(),
-            params: vec![self.type_arguments(magic, call).ty(&magic.method.ty.result)],
+            params: [result].into_iter().chain(h.parameter.iter().map(|s| s.ty.clone())).collect(),
             result: h.ty.clone(),
             effect: h.effect.clone().unwrap_or(Effect::Any),
         };
-        let body = Body { this: Var::fresh("_"), params: vec![h.var], expr: h.finally.clone() };
+        let params = [h.var].into_iter().chain(h.parameter.iter().map(|s| s.var)).collect();
+        let body = Body { this: Var::fresh("_"), params, expr: h.finally.clone() };
         let apply = Method { name: "apply".into(), ty, definition: Definition::Def(body) };
         Value::new(ValueKind::Object { parents: Vec::new(), methods: vec![apply] })
     }
+}
+
+/// The copy of `h` that (TRY-DO) puts into a final expression. Its parameter starts where that of the outer one ends.
+fn handing_on(h: &Arc<Handler>) -> Arc<Handler> {
+    let Some(s) = &h.parameter else { return h.clone() };
+    Arc::new(Handler { parameter: Some(Parameter { value: Value::var(s.var), ..s.clone() }), ..Handler::clone(h) })
 }
 
 /// `e[v/x][v̄/x̄]` on top of `substitution`, for the body `⟨x x̄, e⟩` and the call `v.m(v̄)`.

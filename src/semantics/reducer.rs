@@ -84,8 +84,11 @@ impl<I: Interpretation> Reducer<I> {
             }
             // (MGC)  v.m[T̄](v̄)  →  map (return [ ]) run_N,m(v, v̄)      if lookup(v, m) = ⟨mgc, N⟩
             ExprKind::Call(call) if let Some(owner) = self.pure.magic(call).and_then(|found| found.magic_owner()) => {
+                if self.pure.scope_of(&call.receiver).is_some() {
+                    return Err(Fault::HandlerGone.at(call));
+                }
                 self.interpretation.run(self.pure.program(), owner, call)?.map(|results| Step {
-                    derivation: Derivation { dos, tries: 0, axiom: Rule::Mgc },
+                    derivation: Derivation { dos, ..Derivation::by(Rule::Mgc) },
                     call: Some(call.clone()),
                     next: I::Monad::map(results, move |v| context.plug(Expr::ret(v))),
                 })

@@ -155,7 +155,7 @@ fn features_of_first_branch(sample: &Sample, monad: MonadKind) -> BTreeSet<&'sta
     while let Term::Expr(expr) = configuration.term.clone() {
         let Ok(mut transition) = stepper.step(&configuration) else { return features };
         let Some((next, _)) = transition.branches.next() else { return features };
-        let Derivation { dos, tries, axiom } = transition.derivation;
+        let Derivation { dos, tries, axiom, .. } = transition.derivation;
         features.insert(axiom.name());
         features.extend(transition.call.map(|call| call.method.as_str()));
         let is_caught = matches!(axiom, Rule::CatchContinue | Rule::CatchStop | Rule::CatchControl);

@@ -350,7 +350,7 @@ impl<S: Semantics<Monad: Support>> Walk<'_, '_, S> {
 fn bytes_in_focus(term: &Term) -> usize {
     let Term::Expr(expr) = term else { return 0 };
     let mut expr = expr;
-    while let ExprKind::Do { first: inner, .. } | ExprKind::Try { body: inner, .. } = expr.kind() {
+    while let Some(inner) = expr.first_part() {
         expr = inner;
     }
     let ExprKind::Return(value) = expr.kind() else { return 0 };

@@ -13,16 +13,21 @@ impl<'a> Writer<'a> {
         self.focused(expr, Self::expr);
     }
 
-    /// Also records where the redex is: below the contexts of (DO) and (TRY-CTX).
+    /// Also records where the redex is: below the contexts of (DO), (TRY-CTX) and (SCOPE-CTX).
     pub(super) fn expr_with_redex(&mut self, expr: &Expr) {
+        let reduces_within = |inner: &Expr| match inner.kind() {
+            ExprKind::Return(_) | ExprKind::Do { .. } | ExprKind::NewIn(_) => false,
+            ExprKind::Call(call) => {
+                lookup(self.program, &call.receiver, call.method).is_none_or(|found| found.magic_owner().is_none())
+            }
+            _ => true,
+        };
         let is_context = match expr.kind() {
             ExprKind::Do { first, .. } => !matches!(first.kind(), ExprKind::Return(_)),
-            ExprKind::Try { body, .. } => match body.kind() {
-                ExprKind::Return(_) | ExprKind::Do { .. } => false,
-                ExprKind::Call(call) => {
-                    lookup(self.program, &call.receiver, call.method).is_none_or(|found| found.magic_owner().is_none())
-                }
-                _ => true,
+            ExprKind::Try { body, .. } => reduces_within(body),
+            ExprKind::Scope(region) if region.name.binders().is_none() => match region.body.kind() {
+                ExprKind::Do { first, .. } => reduces_within(first),
+                _ => reduces_within(&region.body),
             },
             _ => false,
         };

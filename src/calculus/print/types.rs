@@ -53,7 +53,10 @@ impl<'p> TypePrinter<'p> {
 
     /// The declaration's name, or `prelude.Name` if the program hides it. A private one may have its file.
     pub fn name(&self, id: DeclId) -> String {
-        format!("{}{}", self.names.qualifier(self.program, id), self.program[id].name)
+        match id.fresh_number() {
+            Some(number) => format!("#{number}"),
+            None => format!("{}{}", self.names.qualifier(self.program, id), self.program[id].name),
+        }
     }
 
     pub fn ty(&self, ty: &Type) -> String {
@@ -229,7 +232,10 @@ impl Phrase<'_, '_> {
 
     fn parents(&mut self, parents: &[Nominal]) {
         self.push(if parents.is_empty() { "Object" } else { "" });
-        self.list(parents, " & ", Self::nominal);
+        match parents {
+            [of, fresh] if fresh.decl.is_fresh() => self.list([of, fresh], "", Self::nominal),
+            _ => self.list(parents, " & ", Self::nominal),
+        }
     }
 
     fn nominal(&mut self, nominal: &Nominal) {
@@ -339,7 +345,7 @@ impl Phrase<'_, '_> {
     /// A variable, or the nominal part of a type, before a dot.
     fn receiver(&mut self, ty: &Type) {
         match ty.kind() {
-            TypeKind::Object { parents, .. } if parents.len() > 1 => {
+            TypeKind::Object { parents, .. } if parents.len() > 1 && !ty.is_fresh() => {
                 self.push("(");
                 self.parents(parents);
                 self.push(")");

@@ -26,6 +26,7 @@ impl Writer<'_> {
     pub(super) fn operand(&mut self, value: &Value) {
         let is_compound = match value.kind() {
             ValueKind::Literal(Literal::Number(number)) => !number.is_int() || *number < RBig::ZERO,
+            ValueKind::Object { .. } if value.instance_number().is_some() => false,
             ValueKind::Object { parents, .. } => parents.len() > 1 && self.abbreviation(value).is_none(),
             _ => false,
         };
@@ -39,6 +40,7 @@ impl Writer<'_> {
             ValueKind::Literal(literal) if self.style == Style::Source && self.try_decimal(literal) => {}
             ValueKind::Literal(literal) => self.literal(literal),
             ValueKind::Data { case, fields } => deep(|| self.data(value, case, fields)),
+            _ if value.instance_number().is_some() => self.ty(&value.own_type()),
             _ if let Some(body) = self.as_lambda(value) => self.enclosed("()", |this| this.lambda(body)),
             ValueKind::Object { parents, methods } => match self.abbreviation(value) {
                 Some(name) => self.text(&name),

@@ -59,6 +59,8 @@ impl Stacks {
             let flags = match frame.guard() {
                 Some(_) => GUARDED,
                 None if frame.only_passes_on() => PASSES_ON,
+                // Its names are numbered anew in each state, so it is always put back.
+                None if machine.has_names() => GUARDED,
                 None => 0,
             };
             if flags != PASSES_ON || !self.has_place {

@@ -183,6 +183,10 @@ impl<'code> Unfolding<'code> {
                 unreachable!("the store has the output, and the stack all handlers")
             }
         }
+        if self.machine.has_names() && self.key.len() > 1 {
+            let store = if let Header::Returned | Header::Raised = Header::of(&self.key) { 2 } else { BELOW + 1 };
+            self.machine.number_names(&mut self.key, store, 0);
+        }
         self.machine.heap_mut().intern(&mut self.key, &self.budget)?;
         if let Header::Paused | Header::Picks(_) = Header::of(&self.key) {
             self.key[BELOW] = self.stacks.fold(&mut self.key, below).word();

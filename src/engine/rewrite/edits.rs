@@ -168,7 +168,8 @@ impl Replacer {
     fn expr(&mut self, expr: &Expr) -> Expr {
         let mut kind = expr.kind().clone();
         deep(|| match &mut kind {
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+            // No program that can reach these is rewritten.
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => {}
             ExprKind::Call(Call { receiver, args, .. }) => self.values([receiver].into_iter().chain(args)),
             ExprKind::Return(value) => self.values([value]),
             ExprKind::Primitive { args, .. } => self.values(args),

@@ -27,12 +27,13 @@ pub struct Survey<'p> {
 impl<'p> Survey<'p> {
     /// `None` if the program must stay as it is written: a continuation would show its frames, and could run them twice;
     /// a clause would see when a draw is made; and `choose` makes the program's own `True` with no literal to rewrite.
-    /// Nor has a delayed draw the own type that opening it would ask for.
+    /// Nor has a delayed draw the own type that opening it would ask for, nor a table a place for fresh types.
     pub fn of(program: &'p Program, entry: &Expr) -> Option<Survey<'p>> {
         let reach = Reach::from_entry(program, entry);
         let is_plain = |value: &Value| matches!(value.kind(), ValueKind::Data { fields, .. } if fields.is_empty());
         if reach.has_continuations()
             || reach.opens_variables()
+            || reach.makes_fresh_types()
             || reach.caught_names().any(is_draw)
             || !program.booleans.iter().flatten().all(is_plain)
         {

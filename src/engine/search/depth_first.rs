@@ -94,9 +94,9 @@ pub fn search(
 
 impl Descent<'_> {
     fn start_at(&mut self, machine: &mut Machine, alternatives: Cursor) {
-        let mut words = Vec::new();
+        let mut words = alternatives.0.to_vec();
         snapshot::write(machine, Word::END, self.tuning.own_frames, &mut words);
-        machine.roots = vec![machine.heap_mut().record(words), alternatives.0[0], alternatives.0[1]];
+        machine.roots = vec![machine.heap_mut().record(words.drain(2..)), words[0], words[1]];
         (self.calls_elsewhere, self.at_start) = (machine.calls(), Gauge::at(machine));
         self.turns.clear();
     }

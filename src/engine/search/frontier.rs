@@ -247,7 +247,7 @@ impl<'code> Frontier<'code> {
         self.words.extend(cursor);
         snapshot::write(&mut self.machine, below, self.tuning.own_frames, &mut self.words);
         let Some(visited) = &mut self.visited else {
-            return Ok(([self.machine.heap_mut().record(self.words.drain(2..)), cursor[0], cursor[1]], true));
+            return Ok(([self.machine.heap_mut().record(self.words.drain(2..)), self.words[0], self.words[1]], true));
         };
         // All that waits is permanent, so that equal configurations are equal words.
         self.machine.heap_mut().intern(&mut self.words, &self.budget)?;

@@ -12,7 +12,7 @@ pub type Snapshot = [Word; 3];
 pub const NO_CHOICE: Cursor = Cursor([Word::ZERO, Word::ZERO]);
 
 /// Appends the words of the machine's frames on top of the chain `below`. The innermost frames are written out, and
-/// always so many if there are, so that equal stacks are divided alike.
+/// always so many if there are, so that equal stacks are divided alike. The names in all of `words` get numbers.
 pub fn write(machine: &mut Machine, mut below: Word, innermost: usize, words: &mut Vec<Word>) {
     let (start, mut room) = (words.len(), innermost);
     words.push(below);
@@ -37,6 +37,9 @@ pub fn write(machine: &mut Machine, mut below: Word, innermost: usize, words: &m
         (below, room) = (heap.items(below)[0], room - 1);
     }
     words[start] = below;
+    if machine.has_names() {
+        machine.number_names(words, start + 1, 0);
+    }
 }
 
 /// Makes the machine wait as it did, and gives the chain of the frames that are not there yet.

@@ -74,6 +74,8 @@ pub struct ContextId(pub u32);
 struct About {
     context: ContextId,
     footprint: Footprint,
+    /// How many names it is given.
+    given: u32,
     last_node: NodeId,
 }
 
@@ -142,6 +144,10 @@ impl KeyedChain {
         self.about[summary.index()].footprint
     }
 
+    pub fn given(&self, summary: SummaryId) -> usize {
+        self.about[summary.index()].given as usize
+    }
+
     pub fn last_node(&self, summary: SummaryId) -> NodeId {
         self.about[summary.index()].last_node
     }
@@ -202,10 +208,10 @@ impl KeyedChain {
         self.summaries.find(whole(hash), same).map(|(_, summary)| *summary)
     }
 
-    pub fn add_summary(&mut self, context: ContextId, footprint: Footprint, key: &[Word]) -> SummaryId {
+    pub fn add_summary(&mut self, context: ContextId, footprint: Footprint, given: usize, key: &[Word]) -> SummaryId {
         let (summary, hash) = (self.chain.add_summary(Header::of(key).node()), self.half_hash(context.0, key));
         let entry = self.chain.summary(summary).entry;
-        self.about.push(About { context, footprint, last_node: entry });
+        self.about.push(About { context, footprint, given: given as u32, last_node: entry });
         self.summaries.insert_unique(whole(hash), (hash, summary), |(hash, _)| whole(*hash));
         self.remember(entry, self.half_hash(summary.0, key), key);
         summary

@@ -4,8 +4,8 @@
 //! summary; one that makes none is never seen here.
 //!
 //! This file expands nodes, `choices` those that choose, and `stacks` finds the node for a machine that waits at a
-//! choice. Together with `keys` and `contexts` they are the whole meaning. All in `shortcuts` can be switched off.
-//! `requests`, `tables` and `networks` serve the code that `engine/rewrite` makes.
+//! choice. Together with `keys`, `contexts` and `names` they are the whole meaning. All in `shortcuts` can be switched
+//! off. `requests`, `tables` and `networks` serve the code that `engine/rewrite` makes.
 
 mod census;
 mod choices;
@@ -13,6 +13,7 @@ mod contexts;
 mod costs;
 mod export;
 mod keys;
+mod names;
 mod networks;
 mod ranges;
 mod requests;
@@ -93,7 +94,8 @@ impl<'code> Unfolding<'code> {
             successors: Vec::new(),
         };
         unfolding.write_paused();
-        unfolding.keyed.add_summary(Contexts::EMPTY, Footprint::ALL, &unfolding.key);
+        let given = unfolding.machine.given_names();
+        unfolding.keyed.add_summary(Contexts::EMPTY, Footprint::ALL, given, &unfolding.key);
         unfolding
     }
 
@@ -193,8 +195,11 @@ impl<'code> Unfolding<'code> {
     fn return_by(&mut self, exit: NodeId, call: &Call) -> Result<NodeId, Halt> {
         let key = self.keyed.key(exit);
         let event = match (Header::of(key), key) {
-            (header, &[_, word, ref changed @ ..]) => {
-                self.machine.set_store_within(call.store, call.lent, changed);
+            (header, &[_, mut word, ref changed @ ..]) => {
+                match self.machine.has_names() {
+                    true => word = self.machine.take_back(call.store, word, changed),
+                    false => self.machine.set_store_within(call.store, call.lent, changed),
+                }
                 self.rewind(call.frames);
                 match header {
                     Header::Returned => self.machine.resume(word)?,
@@ -245,7 +250,11 @@ impl<'code> Unfolding<'code> {
             },
             Event::Printed(_) => unreachable!("the output is in the store"),
         }
-        self.machine.heap_mut().intern(&mut self.key, &self.budget)?;
+        if self.key.len() > 1 {
+            self.settle_key(owner, if let Event::Paused = event { 1 } else { 2 })?;
+        } else {
+            self.machine.heap_mut().intern(&mut self.key, &self.budget)?;
+        }
         Ok(self.keyed.node(owner, &self.key))
     }
 

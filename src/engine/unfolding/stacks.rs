@@ -17,7 +17,7 @@ pub const DESCRIPTION: usize = 3;
 /// One frame of the stack that is being taken apart. The ranges are in [`Unfolding::key`].
 pub struct Layer {
     pub frame: Range<usize>,
-    guard: Range<usize>,
+    pub guard: Range<usize>,
     /// Of this frame and those above it.
     pub footprint: Footprint,
     /// The handlers around it.
@@ -62,7 +62,10 @@ impl Unfolding<'_> {
                 only_passes_on,
             });
         }
-        self.machine.heap_mut().intern(&mut self.key, &self.budget)?;
+        self.settle_key(owner, DESCRIPTION)?;
+        if self.machine.has_names() {
+            self.machine.set_store(&self.key[DESCRIPTION..first]);
+        }
         for index in (1..self.layers.len()).rev() {
             let guard = &self.key[self.layers[index].guard.clone()];
             if !guard.is_empty() {
@@ -76,22 +79,31 @@ impl Unfolding<'_> {
     pub(super) fn node_of_layers(&mut self, owner: SummaryId, timing: Timing) -> Result<NodeId, Stop> {
         // The owner keeps the outermost frame, and more only in an open region.
         let mut split = self.split(owner, timing);
-        let (mut callee, mut taken) = (None, 0);
+        let (mut callee, mut taken, mut lent) = (None, 0, None);
         for index in 0..split.first_kept {
             self.budget.check()?;
-            let Layer { footprint, context, only_passes_on: false, .. } = self.layers[index] else { continue };
+            let Layer { footprint, mut context, only_passes_on: false, .. } = self.layers[index] else { continue };
             self.write_piece(callee, footprint, taken..index + 1);
+            if self.machine.has_names() {
+                let given;
+                (given, context) = self.number_summary(lent.as_ref(), taken..index + 1, context)?;
+                lent = Some(given);
+            }
             (callee, taken) = (self.keyed.find_summary(context, &self.piece), index + 1);
             if callee.is_none() {
                 if let Some(node) = self.instead_of_summary(&split, index)? {
                     return Ok(node);
                 }
-                let summary = self.keyed.add_summary(context, footprint, &self.piece);
+                let given = lent.as_ref().map_or(0, |given| given.names().len());
+                let summary = self.keyed.add_summary(context, footprint, given, &self.piece);
                 self.note_summary(&mut split, index, summary);
                 callee = Some(summary);
             }
         }
         self.write_piece(callee, Footprint::ALL, taken..self.layers.len());
+        if let Some(lent) = &lent {
+            self.number_call(owner, lent)?;
+        }
         let (count, node) = (self.keyed.chain.node_count(), self.keyed.node(owner, &self.piece));
         self.note_node(&split, node.index() == count);
         Ok(node)

@@ -110,7 +110,7 @@ impl Unfolding<'_> {
 
     fn table_of_frame(&mut self, frame: &[Word], store: &[Word], value: Word) -> Result<Option<Table>, Halt> {
         // The entry's key is one that no configuration has.
-        self.keyed.add_summary(Contexts::EMPTY, Footprint::ALL, &[Header::Deferred.word()]);
+        self.keyed.add_summary(Contexts::EMPTY, Footprint::ALL, 0, &[Header::Deferred.word()]);
         self.restore(Chain::ROOT, store, frame);
         self.machine.pause_after(self.tuning.first_slice);
         let event = self.machine.resume(value)?;

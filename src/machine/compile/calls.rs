@@ -207,10 +207,21 @@ impl Compiler<'_> {
             _ => {}
         }
         let operands = self.registers(operands, &mut scope);
-        let operands = self.asm.list(&operands);
+        self.emit_perform(magic, &operands, span, &scope, dest);
+    }
+
+    pub(super) fn emit_perform(
+        &mut self,
+        magic: Magic,
+        operands: &[Reg],
+        span: Option<Span>,
+        scope: &Scope,
+        dest: Dest,
+    ) {
+        let operands = self.asm.list(operands);
         self.asm.emit(Instr::Perform { at: dest.at(), magic: self.code.magic.len() as u32, operands });
         self.code.magic.push(magic);
-        self.after_call(dest.at(), span, &scope, dest);
+        self.after_call(dest.at(), span, scope, dest);
     }
 
     /// What is known of a magic call, and the cell that its receiver is known to be.
@@ -269,12 +280,11 @@ impl Compiler<'_> {
         while let Some((expr, is_last)) = parts.pop() {
             total.size += 1;
             match expr.kind() {
-                ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+                ExprKind::Try { .. } | ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => return None,
                 ExprKind::Primitive { op: Primitive::Reify(_), .. } => return None,
                 ExprKind::Return(_) | ExprKind::Primitive { .. } => {}
                 ExprKind::Do { first, rest, .. } => parts.extend([(first, false), (rest, is_last)]),
                 ExprKind::Match { arms, .. } => parts.extend(arms.iter().map(|arm| (&arm.body, is_last))),
-                ExprKind::Try { .. } => return None,
                 ExprKind::Call(call) => {
                     let Owner::Decl(owner) = self.only_owner(call)? else { return None };
                     let called = self.program[owner].method(call.method)?;

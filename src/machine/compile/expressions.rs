@@ -1,5 +1,6 @@
 //! Expressions, `do` above all: which register gets a value, and where control goes with it.
 
+use super::translation::Intrinsic;
 use super::{Compiler, Dest, Scope};
 use crate::base::deep;
 use crate::calculus::{Expr, ExprKind, Pattern, Primitive, Var};
@@ -10,8 +11,13 @@ use crate::machine::word::Word;
 impl Compiler<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, mut scope: Scope, dest: Dest) {
         deep(|| match expr.kind() {
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
-            ExprKind::Call(call) => self.call(call, scope, dest),
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => {
+                self.expr(&self.reach.translation(expr), scope, dest)
+            }
+            ExprKind::Call(call) => match Intrinsic::named(call.method) {
+                Some(intrinsic) => self.intrinsic(intrinsic, call, scope, dest),
+                None => self.call_or_access(call, scope, dest),
+            },
             ExprKind::Return(value) => {
                 let operand = self.value_to(dest.at(), value, &mut scope);
                 self.deliver(operand, dest);

@@ -4,10 +4,13 @@ use super::assembler::Label;
 use super::functions::Job;
 use super::reach::Callee;
 use super::tail_resumption::without_tail_resumptions;
+use super::translation::{Intrinsic, name_of_scope};
 use super::{Compiler, Dest, Place, Scope};
-use crate::calculus::{Clause, Expr, Handler, Mode, VarId, parents_of};
+use crate::calculus::{Caught, Clause, Expr, Handler, Mode, Type, VarId};
 use crate::machine::code::{ClauseCode, Env, HandlerCode, Operand, Role, Selector, register_of};
+use crate::machine::instances::ARGUMENTS_OF_SCOPE;
 use crate::machine::instr::{Instr, Reg};
+use crate::machine::word::Word;
 use std::sync::Arc;
 
 pub struct TryJob {
@@ -17,6 +20,7 @@ pub struct TryJob {
     caught_types: Vec<Option<Operand>>,
     consulted: Reg,
     reserved: Reg,
+    is_scope: bool,
     scope: Scope,
 }
 
@@ -50,13 +54,16 @@ impl Arguments {
 
 impl Compiler<'_> {
     pub(super) fn try_(&mut self, body: &Expr, handler: &Arc<Handler>, mut scope: Scope, dest: Dest) {
+        if let Some(name) = name_of_scope(handler) {
+            return self.scope_frame(name, body, handler, scope, dest);
+        }
         // A continuation that is printed must show the clauses as they are written.
         let as_written =
             !self.code.tuning.tail_resumptions || handler.effect.is_none() || self.reach.prints_continuations();
         let handler = if as_written { handler.clone() } else { Arc::new(without_tail_resumptions(handler)) };
         let mut arguments = Arguments { operands: Vec::new(), env: Env::default() };
         let caught_types = handler.clauses.iter().map(|Clause { catches, .. }| {
-            let generic = !parents_of(&catches.receiver)[0].args.is_empty();
+            let generic = catches.receiver.as_nominal().is_none_or(|nominal| !nominal.args.is_empty());
             generic.then(|| arguments.pass(self.ty(&catches.receiver, &mut scope)))
         });
         let caught_types = caught_types.collect();
@@ -65,17 +72,40 @@ impl Compiler<'_> {
         }
         let consulted = arguments.operands.len() as Reg;
         let reserved = arguments.pass_all(handler.free().iter(), &scope.env);
-        let top = arguments.pass_all(body.free().iter(), &scope.env);
+        let job = TryJob { body: body.clone(), handler, caught_types, consulted, reserved, is_scope: false, scope };
+        self.call_try(job, arguments, dest);
+    }
 
-        let inside = Scope { env: arguments.env, top, ..Scope::new(scope.place) };
-        let job = TryJob { body: body.clone(), handler, caught_types, consulted, reserved, scope: inside };
+    /// The clauses of a scope catch the calls on its name and on that of a new group. It keeps those that can run.
+    fn scope_frame(&mut self, name: &Type, body: &Expr, handler: &Handler, mut scope: Scope, dest: Dest) {
+        let (name, group) = (self.ty(name, &mut scope), self.fresh(&mut scope));
+        self.asm.emit(Instr::NewName { to: group });
+        let operands = vec![name, Operand::Reg(group), Operand::Constant(Word::END)];
+        let can_run =
+            |(clause, _): &(&Clause, _)| Intrinsic::named(clause.catches.method).is_some_and(|it| self.reach.has(it));
+        let kept = handler.clauses.iter().zip([0, 1]).filter(can_run).map(|(clause, register)| {
+            let catches = Caught { receiver: Type::object(), ..clause.catches };
+            (Clause { catches, ..clause.clone() }, Some(Operand::Reg(register)))
+        });
+        let (clauses, caught_types): (Vec<_>, _) = kept.unzip();
+        let handler = Arc::new(Handler { clauses: clauses.into(), ..handler.clone() });
+        let (consulted, reserved) = (ARGUMENTS_OF_SCOPE - 1, ARGUMENTS_OF_SCOPE);
+        let job = TryJob { body: body.clone(), handler, caught_types, consulted, reserved, is_scope: true, scope };
+        self.call_try(job, Arguments { operands, env: Env::default() }, dest);
+    }
+
+    /// The `job` still has the scope of its caller, and the `arguments` are those of the handler.
+    fn call_try(&mut self, mut job: TryJob, mut arguments: Arguments, dest: Dest) {
+        let top = arguments.pass_all(job.body.free().iter(), &job.scope.env);
+        let inside = Scope { env: arguments.env, top, ..Scope::new(job.scope.place) };
+        let scope = std::mem::replace(&mut job.scope, inside);
         let label = self.asm.label();
         self.jobs.push((label, Job::Try(Box::new(job))));
         self.direct_call(label.0, &arguments.operands, None, scope, dest);
     }
 
     pub(super) fn try_function(&mut self, job: TryJob) {
-        let TryJob { body, handler, caught_types, consulted, reserved, scope } = job;
+        let TryJob { body, handler, caught_types, consulted, reserved, is_scope, scope } = job;
         let id = self.code.handlers.len() as u32;
         self.entry_site((0..scope.top).collect(), scope.top);
         self.make_room(scope.top);
@@ -85,6 +115,9 @@ impl Compiler<'_> {
         self.expr(&body, Scope { role: Role::Handled(id), ..scope.clone() }, dest);
         self.asm.place(then);
         self.asm.emit(Instr::PopHandler);
+        if is_scope {
+            self.asm.emit(Instr::LeaveScope);
+        }
 
         let outside = Scope { top: reserved, ..scope };
         let mut scope = outside.clone();
@@ -93,7 +126,14 @@ impl Compiler<'_> {
 
         let clauses = handler.clauses.iter().zip(caught_types);
         let clauses = clauses.map(|(clause, generic)| self.clause(clause, generic, &outside)).collect();
-        self.code.handlers.push(HandlerCode { source: handler, clauses, consulted, reserved, env: outside.env });
+        self.code.handlers.push(HandlerCode {
+            source: handler,
+            clauses,
+            consulted,
+            reserved,
+            env: outside.env,
+            is_scope,
+        });
     }
 
     fn clause(&mut self, clause: &Clause, generic: Option<Operand>, outside: &Scope) -> ClauseCode {
@@ -112,7 +152,7 @@ impl Compiler<'_> {
             self.expr(&clause.body.expr, scope, Dest::Return);
             Vec::new()
         };
-        let (decl, Label(entry)) = (parents_of(&clause.catches.receiver)[0].decl, entry);
+        let (decl, Label(entry)) = (clause.catches.receiver.as_nominal().map(|nominal| nominal.decl), entry);
         ClauseCode { selector, decl, generic, mode: clause.mode, captures, type_vars, entry }
     }
 

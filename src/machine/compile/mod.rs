@@ -6,17 +6,19 @@ mod expressions;
 mod functions;
 mod fusion;
 mod handlers;
+mod instances;
 mod patterns;
 mod primitives;
 mod reach;
 mod reification;
 mod tail_resumption;
+mod translation;
 mod values;
 
 pub(super) use reach::own_method;
 pub use reach::{Callee, Provider, Reach, callee_of};
 
-use super::code::{Code, Env, Operand, Owner, Role, Selector, ShapeKind, register_of};
+use super::code::{Code, Env, Operand, Owner, Role, Selector, ShapeKind, TABLE, register_of};
 use super::heap::Heap;
 use super::instr::{GATHERED, Reg};
 use super::verify::{Verified, verify};
@@ -27,6 +29,7 @@ use crate::calculus::{Expr, FreeVars, MonadKind, Nominal, Operation, Program, Va
 use assembler::{Assembler, Label};
 use functions::Job;
 use rustc_hash::FxHashMap;
+use translation::Cells;
 
 /// Compiles all that `entry` can reach. Both must have passed the checker.
 pub fn compile(
@@ -59,12 +62,13 @@ fn build(
     solver: Box<dyn Solver>,
     keeps_places: bool,
 ) -> Verified {
+    let reach = Reach::with_cells(program, entry, if tuning.cells { Cells::All } else { Cells::None });
     let mut compiler = Compiler {
         program,
         monad,
         keeps_places,
-        reach: Reach::from_entry(program, entry),
-        code: empty_code(program, monad, tuning, solver),
+        code: Code { uses: reach.uses(), ..empty_code(program, monad, tuning, solver) },
+        reach,
         asm: Assembler::new(),
         jobs: Vec::new(),
         literal_shapes: Default::default(),
@@ -202,6 +206,8 @@ impl Compiler<'_> {
         for literal in [prelude.int, prelude.rat, prelude.string] {
             self.add_shape(ShapeKind::Literal, &[literal]);
         }
+        self.add_shape(ShapeKind::Name, &[]);
+        self.add_shape(ShapeKind::Record, &[]);
         for case in [prelude.none, prelude.some, prelude.nil, prelude.cons] {
             self.constructor(case);
         }
@@ -211,6 +217,10 @@ impl Compiler<'_> {
         let reached: Vec<_> = self.program.cells().filter(|(cell, _)| self.reach.is_inhabited(*cell)).collect();
         self.code.cells = reached.iter().map(|(cell, _)| *cell).collect();
         self.code.initial_store = reached.into_iter().map(|(_, initial)| self.constant(initial)).collect();
+        if self.code.uses.names {
+            self.code.cells.push(TABLE);
+            self.code.initial_store.push(Word::END);
+        }
         if self.reach.is_called(Selector { name: "print".into(), type_params: 0, params: 1 }) {
             self.code.initial_store.push(Word::END);
         }
@@ -225,6 +235,7 @@ fn empty_code(program: &Program, monad: MonadKind, tuning: &Tuning, solver: Box<
         branches: monad.interprets(Operation::Choose),
         throws_types: false,
         refuses_refunds: monad == MonadKind::Mdp,
+        uses: Default::default(),
         instrs: Vec::new(),
         register_lists: Vec::new(),
         largest_frame: GATHERED + 2,

@@ -3,9 +3,11 @@
 //! A method is reached when its selector is called and a value of its type is made. A type variable exists at run
 //! time when it can end up in an object (which a clause may test, and a result may print) or in a clause's type.
 
+use super::translation::{Cells, Intrinsic, name_of_scope, translated};
 use crate::base::deep;
 use crate::calculus::*;
 use crate::machine::code::Selector;
+use crate::machine::instances::Uses;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What fixes the type arguments that a call passes.
@@ -43,19 +45,31 @@ pub struct Reach<'program> {
     inhabited: FxHashSet<DeclId>,
     called: FxHashSet<Selector>,
     providers: FxHashMap<Selector, Vec<Provider>>,
-    caught: FxHashSet<(DeclId, Selector)>,
+    /// A clause on a variable has no declaration.
+    caught: FxHashSet<(Option<DeclId>, Selector)>,
     continuations: FxHashSet<VarId>,
     seen_values: FxHashSet<usize>,
     unvisited: Vec<Expr>,
     implies: FxHashMap<Need, Vec<Need>>,
     needed: FxHashSet<Need>,
     opens_variables: bool,
+    cells: Cells,
+    /// By address, each with the expression that keeps the address its own.
+    translations: FxHashMap<usize, [Expr; 2]>,
+    intrinsics: Vec<Intrinsic>,
+    has_scopes: bool,
+    /// Whether the handler of an instance may do anything, and so use its own scope.
+    has_open_edge: bool,
     /// Whether the prelude may stop the run.
     pub may_stop: bool,
 }
 
 impl<'program> Reach<'program> {
     pub fn from_entry(program: &'program Program, entry: &Expr) -> Reach<'program> {
+        Reach::with_cells(program, entry, Cells::All)
+    }
+
+    pub(super) fn with_cells(program: &'program Program, entry: &Expr, cells: Cells) -> Reach<'program> {
         let mut reach = Reach {
             program,
             ancestors: Default::default(),
@@ -69,6 +83,11 @@ impl<'program> Reach<'program> {
             implies: Default::default(),
             needed: Default::default(),
             opens_variables: false,
+            cells,
+            translations: Default::default(),
+            intrinsics: Vec::new(),
+            has_scopes: false,
+            has_open_edge: false,
             may_stop: false,
         };
         let prelude = &program.prelude;
@@ -80,6 +99,10 @@ impl<'program> Reach<'program> {
         }
         while let Some(expr) = reach.unvisited.pop() {
             reach.expr(&expr);
+        }
+        // The clause of a cell runs outside its whole group, where it could not reach the rest of its own scope.
+        if reach.has_open_edge && reach.has(Intrinsic::Outside) {
+            return Reach::with_cells(program, entry, Cells::Inert);
         }
         let mut fresh = vec![Need::Always];
         while let Some(need) = fresh.pop() {
@@ -105,7 +128,25 @@ impl<'program> Reach<'program> {
     }
 
     pub fn has_continuations(&self) -> bool {
-        !self.continuations.is_empty()
+        !self.continuations.is_empty() || self.has(Intrinsic::Install)
+    }
+
+    pub fn makes_fresh_types(&self) -> bool {
+        !self.translations.is_empty()
+    }
+
+    pub(super) fn has(&self, intrinsic: Intrinsic) -> bool {
+        self.intrinsics.contains(&intrinsic)
+    }
+
+    pub(super) fn uses(&self) -> Uses {
+        let captured_cells = self.has(Intrinsic::Cell) && self.has_continuations();
+        Uses { names: self.makes_fresh_types(), scopes: self.has_scopes, captured_cells }
+    }
+
+    /// What is compiled for `new`, `scope` or `new … in`.
+    pub(super) fn translation(&self, expr: &Expr) -> Expr {
+        self.translations[&expr.address()][1].clone()
     }
 
     pub fn opens_variables(&self) -> bool {
@@ -117,7 +158,7 @@ impl<'program> Reach<'program> {
     }
 
     pub fn has_clause(&self, decl: DeclId, selector: Selector) -> bool {
-        self.caught.contains(&(decl, selector))
+        self.caught.contains(&(Some(decl), selector)) || self.caught.contains(&(None, selector))
     }
 
     pub fn has_any_clause(&self, selector: Selector) -> bool {
@@ -212,10 +253,17 @@ impl<'program> Reach<'program> {
 
     fn expr(&mut self, expr: &Expr) {
         match expr.kind() {
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+            ExprKind::Call(call) if let Some(intrinsic) = Intrinsic::named(call.method) => {
+                self.intrinsic(intrinsic, call)
+            }
             ExprKind::Call(call) => self.call(call),
             ExprKind::Return(value) => self.value(value),
             ExprKind::Do { first, rest, .. } => self.unvisited.extend([rest.clone(), first.clone()]),
+            ExprKind::Try { body, handler } if let Some(name) = name_of_scope(handler) => {
+                self.has_scopes = true;
+                self.imply_vars(Need::Always, name.free());
+                self.unvisited.push(body.clone());
+            }
             ExprKind::Try { body, handler } => {
                 self.imply_vars(Need::PrintedContinuations, handler.ty.free());
                 handler.clauses.iter().for_each(|clause| self.clause(clause));
@@ -232,6 +280,26 @@ impl<'program> Reach<'program> {
                 self.may_stop |= *op == Primitive::Stop;
                 args.iter().for_each(|arg| self.value(arg));
             }
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => {
+                self.has_open_edge |= matches!(expr.kind(), ExprKind::Scope(region) if region.edge == Effect::Any);
+                self.translations.entry(expr.address()).or_insert_with(|| {
+                    let translation = translated(self.program, expr, self.cells);
+                    self.unvisited.push(translation.clone());
+                    [expr.clone(), translation]
+                });
+            }
+        }
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, call: &Call) {
+        self.intrinsics.extend((!self.has(intrinsic)).then_some(intrinsic));
+        call.type_args.iter().for_each(|name| self.imply_vars(Need::Always, name.free()));
+        call.args.iter().for_each(|arg| self.value(arg));
+        // The frame of the scope applies the function: to a continuation, or to nothing.
+        match intrinsic {
+            Intrinsic::Install => self.call(&application(&call.args[0], &call.args[1..])),
+            Intrinsic::Outside => self.call(&application(&call.args[0], &[])),
+            _ => {}
         }
     }
 
@@ -277,7 +345,7 @@ impl<'program> Reach<'program> {
 
     fn clause(&mut self, clause: &Clause) {
         let selector = Selector::of_clause(clause);
-        self.caught.insert((parents_of(&clause.catches.receiver)[0].decl, selector));
+        self.caught.insert((clause.catches.receiver.as_nominal().map(|nominal| nominal.decl), selector));
         self.imply_vars(Need::Always, clause.catches.receiver.free());
         for (position, var) in clause.type_vars.iter().enumerate() {
             self.imply(Need::Var(var.id), Need::TypeArg(Callee::Method(selector), position));

@@ -1,5 +1,6 @@
 //! Values and types: their shapes, constants, and the code that builds the rest.
 
+use super::translation::name_of_instance;
 use super::{Compiler, Scope};
 use crate::base::{Budget, deep};
 use crate::calculus::{DeclId, DeclKind, FreeVars, Type, TypeKind, Value, ValueKind, Var, VarId};
@@ -14,6 +15,7 @@ impl Compiler<'_> {
         let size = match &kind {
             ShapeKind::Record | ShapeKind::Continuation => COUNTED,
             ShapeKind::Literal => 0,
+            ShapeKind::Name => 2,
             ShapeKind::Data { case, fields, typed } => {
                 (fields + if *typed { self.program[*case].type_params.len() } else { 0 }) as u32
             }
@@ -24,7 +26,8 @@ impl Compiler<'_> {
         ancestors.sort_unstable();
         ancestors.dedup();
         self.code.heap.sizes.push(size);
-        self.code.shapes.push(Shape { kind, parents: parents.to_vec(), ancestors });
+        let is_instance = matches!(&kind, ShapeKind::Object { literal, .. } if name_of_instance(literal).is_some());
+        self.code.shapes.push(Shape { kind, parents: parents.to_vec(), ancestors, is_instance });
         let shape = ShapeId(self.code.shapes.len() as u32 - 1);
         // A pattern may name a case that nothing makes.
         if parents.iter().all(|parent| self.reach.is_inhabited(*parent)) {
@@ -54,7 +57,9 @@ impl Compiler<'_> {
             return *shape;
         }
         let decls: Vec<DeclId> = parents.iter().map(|parent| parent.decl).collect();
-        let kind = ShapeKind::Object { literal: literal.clone(), captures: literal.free().iter().collect() };
+        let name = name_of_instance(literal);
+        let captures = name.into_iter().chain(literal.free().iter().filter(|id| Some(*id) != name)).collect();
+        let kind = ShapeKind::Object { literal: literal.clone(), captures };
         let shape = self.add_shape(kind, &decls);
         match methods.is_empty() {
             true => self.instance_shapes.insert(parents.clone(), shape),
@@ -98,7 +103,8 @@ impl Compiler<'_> {
             }
             ValueKind::Object { .. } => {
                 let shape = self.literal_shape(value);
-                let captures: Vec<Operand> = value.free().iter().map(|id| scope.env[&id]).collect();
+                let captures =
+                    Vec::from_iter(self.code.shapes[shape.index()].captures().iter().map(|id| scope.env[id]));
                 self.make(to, shape, &captures, scope)
             }
             ValueKind::Data { case, fields } => {

@@ -50,7 +50,8 @@ impl Machine<'_> {
         let (trail, point, tuning) = (&mut self.trail, self.stack[self.top - 1], &self.code.tuning);
         let latest = trail.points.last().expect("there is a choice point");
         let (base, at) = (latest.base, point.low() as usize);
-        let is_small = tuning.small_retries && at < SMALL && trail.handlers.len() == latest.handlers;
+        let is_small =
+            tuning.small_retries && at < SMALL && trail.handlers.len() == latest.handlers && !self.code.uses.scopes;
         let registers = self.stack[base..].first_chunk().filter(|_| is_small);
         trail.retries.allowed = if tuning.retries { tuning.most_retries } else { 0 };
         trail.retries.frame = registers.map(|&registers| {

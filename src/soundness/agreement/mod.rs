@@ -252,8 +252,8 @@ fn listed(rows: impl ExactSizeIterator<Item = String>) -> String {
 }
 
 fn is_same_error(a: &RunError, b: &RunError) -> bool {
-    a.fault == b.fault
-        && (&a.call.receiver, a.call.method, &a.call.args) == (&b.call.receiver, b.call.method, &b.call.args)
+    let [x, y] = [a, b].map(|error| crate::calculus::Renaming::default().call(&error.call));
+    a.fault == b.fault && (x.receiver, x.method, x.args) == (y.receiver, y.method, y.args)
 }
 
 /// The outcome as a query with or without `final_state` has it.

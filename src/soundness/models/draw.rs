@@ -45,10 +45,12 @@ impl Model {
             20.. => (MonadKind::Mdp, ["choice", "mdp"]),
             _ => (MonadKind::Dist, ["choice", "dist"]),
         };
-        let share = rng.u8(2..7);
+        let (share, has_fresh_types) = (rng.u8(2..7), rng.u8(..5) == 0);
         let is_allowed = |feature: &&str| match *feature {
             "choice" | "list" | "dist" | "mdp" => false,
             "error" => rng.u8(..9) == 0,
+            // Fresh types turn off the rewritings and some shortcuts, which the other models are to reach.
+            "instance" | "scope" => has_fresh_types && rng.u8(..4) > 0,
             _ => rng.u8(..10) < share,
         };
         let allowed: FxHashSet<_> =

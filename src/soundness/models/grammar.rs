@@ -26,7 +26,7 @@ pub const ALWAYS: &str = "-";
 /// The sorts with few values, which a loop can go through and stay finite.
 pub const FINITE: [&str; 3] = ["Small", "Small", "Bool"];
 
-pub const SORTS: [Sort; 14] = [
+pub const SORTS: [Sort; 15] = [
     sort("Int", ["Int", "0", "@", "@"], ALWAYS, 8),
     sort("Small", ["Int", "0", "@", "(@ % 3)"], ALWAYS, 3),
     sort("Bool", ["Bool", "True", "(if @ then 1 else 0)", "(@ % 2 == 0)"], ALWAYS, 2),
@@ -41,6 +41,7 @@ pub const SORTS: [Sort; 14] = [
     sort("Fun", ["Fun", "adder(0)", "@.apply(2)", "adder(@)"], "closure", 4),
     sort("Shape", ["Shape", "Dot", "@.area()", "square(@)"], "object", 4),
     sort("Steps", ["Steps", "Done", "drain(@, 3)", "single(@)"], "control", 1),
+    sort("Token", ["Token", "Token", "(if @ == Held.get() then 0 else 1)", "(@; token())"], "instance", 5),
 ];
 
 pub fn sort_named(name: &str) -> Option<&'static Sort> {

@@ -70,7 +70,7 @@ impl<'a> Conducts<'a> {
         // A body that comes back to itself finds this.
         self.known.borrow_mut().insert(expr.address(), (expr.clone(), Conduct::LOOP));
         let conduct = deep(|| match expr.kind() {
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => Conduct::LOOP,
             // These may raise, or stop the run.
             ExprKind::Primitive { op: Primitive::Reify(_) | Primitive::Stop, .. } => Conduct::EFFECT,
             ExprKind::Return(_) | ExprKind::Primitive { .. } => Conduct::PLAIN,

@@ -106,7 +106,7 @@ impl<'a> Readings<'a> {
             return Unused;
         }
         deep(|| match expr.kind() {
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => Shared,
             ExprKind::Return(value) => in_values(x, [value]),
             ExprKind::Primitive { args, .. } => in_values(x, args),
             ExprKind::Do { first, rest, .. } => self.of(x, first).and(self.of(x, rest)),

@@ -104,7 +104,10 @@ impl<'a> Delayer<'a> {
             before: Vec::new(),
         };
         let rewritten = deep(|| match expr.kind() {
-            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
+            // No program that can reach these is rewritten.
+            ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => {
+                Rewritten { expr: expr.clone(), is_delayed: false }
+            }
             ExprKind::Return(value) => {
                 self.settle_where(&mut scope, |x| want == Want::Settled || in_values(x, [value]) == Reading::Shared);
                 Rewritten { expr: expr.clone(), is_delayed: !scope.delayed.is_empty() }

@@ -41,7 +41,6 @@ impl Waiting<'_> {
     fn after(&self, x: Var, mut expr: &Expr, mut drawn: Vec<Var>) -> Wait {
         let first_use = loop {
             break match expr.kind() {
-                ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => todo!(),
                 _ if drawn.len() >= MANY || !expr.free().contains(x.id) => FirstUse::Other,
                 ExprKind::Do { first, .. } if first.free().contains(x.id) => {
                     expr = first;
@@ -64,7 +63,7 @@ impl Waiting<'_> {
                 ExprKind::Call(call) if (self.stores)(call) => FirstUse::Element,
                 ExprKind::Call(call) => self.in_values(x, [&call.receiver].into_iter().chain(&call.args)),
                 ExprKind::Return(value) => self.in_values(x, [value]),
-                ExprKind::Try { .. } => FirstUse::Other,
+                ExprKind::Try { .. } | ExprKind::New(_) | ExprKind::Scope(_) | ExprKind::NewIn(_) => FirstUse::Other,
             };
         };
         Wait { first_use, draws: drawn.len() }

@@ -2,6 +2,7 @@
 
 use crate::base::Stop;
 use crate::engine::unfolding::Unfolding;
+use crate::engine::unfolding::stacks::DESCRIPTION;
 use mgc_markov::{NodeId, SummaryId};
 
 impl Unfolding<'_> {
@@ -27,7 +28,7 @@ impl Unfolding<'_> {
     pub(crate) fn node_of_lone_frame(&mut self, owner: SummaryId) -> Result<Option<NodeId>, Stop> {
         let Some(frame) = self.machine.only_frame().filter(|_| self.tuning.lone_frames) else { return Ok(None) };
         frame.write_to(&mut self.key);
-        self.machine.heap_mut().intern(&mut self.key, &self.budget)?;
+        self.settle_key(owner, DESCRIPTION)?;
         Ok(Some(self.keyed.node(owner, &self.key)))
     }
 }

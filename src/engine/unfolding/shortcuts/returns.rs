@@ -88,7 +88,9 @@ impl Unfolding<'_> {
 fn wait_alike(call: NodeId, other: NodeId, keyed: &KeyedChain) -> bool {
     let surroundings = |call| match (keyed.chain.node(call), keyed.chain.owner(call)) {
         // The root's exits leave out the cells.
-        (Node::Call(callee), owner) => Some((keyed.context(owner), keyed.footprint(callee), owner == Chain::ROOT)),
+        (Node::Call(callee), owner) => {
+            Some((keyed.context(owner), keyed.given(owner), keyed.footprint(callee), owner == Chain::ROOT))
+        }
         _ => None,
     };
     surroundings(other) == surroundings(call) && keyed.key(other)[1..].iter().eq(&keyed.key(call)[1..])
