@@ -1,20 +1,21 @@
 //! `exception` and `state`: one branch, run to its end.
 
+use super::search::outcome_of;
 use super::{Answer, End, Observer, Results};
 use crate::base::Stop;
-use crate::calculus::{Ending, Halt, RunError};
+use crate::calculus::{Ending, Halt, Outcome, RunError};
 use crate::machine::{Event, Machine, Word};
 
 pub fn run(machine: Machine, final_state: bool, observer: &mut dyn Observer) -> Result<Answer, Box<RunError>> {
     let (mut machine, mut output) = (machine.stream_output(), Vec::new());
     machine.pause_after(u64::MAX);
-    let (ending, end) = loop {
+    let (outcome, end) = loop {
         match machine.resume(Word::UNIT) {
-            Ok(Event::Returned(value)) => match returned(&machine, value, observer) {
-                Ok(ending) => break (Some(ending), End::Complete),
+            Ok(Event::Returned(value)) => match returned(&machine, value, final_state, observer) {
+                Ok(outcome) => break (Some(outcome), End::Complete),
                 Err(stop) => break (None, End::Stopped(stop)),
             },
-            Ok(Event::Raised(call)) => break (Some(machine.reader().raised(call)), End::Complete),
+            Ok(raised @ Event::Raised(_)) => break (outcome_of(raised, &machine, final_state), End::Complete),
             Ok(Event::Diverges) => break (None, End::Complete),
             Ok(Event::Printed(line)) => {
                 let line = machine.heap().string(line);
@@ -30,16 +31,14 @@ pub fn run(machine: Machine, final_state: bool, observer: &mut dyn Observer) -> 
             Err(Halt::Error(error)) => return Err(error),
         }
     };
-    let finitary = (end == End::Complete).then_some(ending.is_some());
-    let outcome = ending.map(|ending| {
-        let mut outcome = machine.reader().outcome(ending, machine.store(), final_state);
-        outcome.output = std::mem::take(&mut output);
-        outcome
-    });
+    let finitary = (end == End::Complete).then_some(outcome.is_some());
+    let outcome = outcome.map(|outcome| Outcome { output: std::mem::take(&mut output), ..outcome });
     Ok(Answer { results: Results::Single { outcome, output }, end, finitary })
 }
 
-fn returned(machine: &Machine, value: Word, observer: &dyn Observer) -> Result<Ending, Stop> {
+fn returned(machine: &Machine, value: Word, final_state: bool, observer: &dyn Observer) -> Result<Outcome, Stop> {
     let written = if observer.only_prints() { machine.write_out(value)? } else { None };
-    Ok(written.map_or_else(|| Ending::Value(machine.reader().value(value)), |text| Ending::Written(text.into())))
+    let mut reader = machine.reader();
+    let ending = written.map_or_else(|| Ending::Value(reader.value(value)), |text| Ending::Written(text.into()));
+    Ok(reader.outcome(ending, machine.store(), final_state))
 }

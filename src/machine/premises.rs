@@ -89,7 +89,7 @@ impl<'code> Machine<'code> {
             self.premises.twins.forget_young();
         }
         // A question and its answer have numbers for their names. So it serves any names, and makes new ones each time.
-        let (mut asked, mut numbering) = (operands, Numbering::keeping(0));
+        let (mut asked, mut numbering) = (operands, Numbering::keeping(0).for_shelf());
         if self.has_names() {
             self.renumber(&mut numbering, &mut asked);
         }
@@ -131,7 +131,7 @@ impl<'code> Machine<'code> {
     pub(super) fn remember(&mut self, at: Reg) -> Result<(), Stop> {
         let mut answer = [self.reg(at)];
         if let Some(names) = self.names.asked.pop() {
-            self.renumber(&mut Numbering::of(self.heap.items(names).iter().copied()), &mut answer);
+            self.renumber(&mut Numbering::of(self.heap.items(names).iter().copied()).for_shelf(), &mut answer);
         }
         let answer = self.shelve(answer[0])?;
         let Premises { memory, open, .. } = &mut self.premises;

@@ -17,6 +17,8 @@ use std::sync::Arc;
 const LONG_LITERAL: usize = 16;
 
 /// Reads each shared part once. It must not outlive a change to the heap, which borrowing sees to.
+///
+/// Two readers may give one young name different numbers, so values that belong together are read by one.
 pub struct Reader<'machine> {
     machine: &'machine Machine<'machine>,
     read: FxHashMap<Word, Value>,

@@ -40,6 +40,11 @@ impl Twins {
         })
     }
 
+    /// Whether a word of the machine's heap is known to be on the shelf.
+    pub fn has(&self, word: Word) -> bool {
+        self.shelved.contains_key(&word)
+    }
+
     /// Must come between a change to the places of young values and the next copy.
     pub fn forget_young(&mut self) {
         for own in self.young.drain(..) {

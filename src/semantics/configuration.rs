@@ -20,6 +20,8 @@ pub struct Configuration {
     pub store: Store,
     pub output: Output,
     pub cost: RBig,
+    /// How many fresh types the branch has made.
+    pub made: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -41,7 +43,7 @@ impl From<Conf> for Term {
 impl Configuration {
     /// With no cells, no output and no cost.
     pub fn of(term: Term) -> Configuration {
-        Configuration { term, store: Store::new(), output: Output::new(), cost: RBig::ZERO }
+        Configuration { term, store: Store::new(), output: Output::new(), cost: RBig::ZERO, made: 0 }
     }
 
     pub fn is_done(&self) -> bool {

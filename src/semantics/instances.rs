@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::slice::from_ref;
 
-/// The number of the latest fresh type. A clone is the same supply, so no two branches and no two premises share one.
+/// The number of the latest fresh type. A clone is the same supply.
 #[derive(Clone, Default)]
 pub(super) struct Supply(pub Rc<Cell<u32>>);
 

@@ -43,9 +43,9 @@ impl Premises {
     /// What `e`, a reification, reduces to; `None` if it is stuck. The fresh types that its body makes are new each time.
     pub fn reduct(&self, e: &Expr, program: &Program, budget: &Budget) -> Result<Option<Expr>, Halt> {
         let (numbering, Supply(latest)) = (Renaming::default(), &self.supply);
-        let question = numbering.expr(e);
+        let (question, made) = (numbering.expr(e), latest.get());
         let reduct = self.numbered_reduct(&question, numbering.taken(), program, budget)?;
-        let back = numbering.inverse(latest.get());
+        let back = numbering.inverse(made);
         let reduct = reduct.map(|reduct| back.expr(&reduct));
         latest.set(back.taken());
         Ok(reduct)
@@ -111,7 +111,8 @@ fn table(prelude: &Prelude, rows: &[Row<()>], empty: &Value) -> Option<Value> {
 fn semantics_of(call: Call, given: u32, stepper: &Stepper) -> Result<Vec<Row<()>>, Halt> {
     let mut chain = Chain::default();
     let root = chain.add_summary(Node::Unexplored);
-    let unexplored = FxHashMap::from_iter([(chain.summary(root).entry, stepper.start(call.clone().into()))]);
+    let start = Configuration { made: given, ..stepper.start(call.clone().into()) };
+    let unexplored = FxHashMap::from_iter([(chain.summary(root).entry, start)]);
     let (nodes, exits) = Default::default();
     let mut steps = Steps { call: &call, given, stepper, chain, unexplored, nodes, exits, work: 0 };
     let solution =

@@ -15,6 +15,8 @@ mod snapshot;
 mod visited;
 mod witnesses;
 
+pub(super) use harvest::outcome_of;
+
 use super::replay::Replay;
 use super::tuning::SearchTuning;
 use super::{Answer, Delivery, End, ListOptions, Observer};

@@ -98,17 +98,17 @@ impl Unfolding<'_> {
     ) -> Vec<GuardWords> {
         let mut guards = Vec::from_iter(self.contexts.guards(context).map(|guard| (guard.clone(), false)));
         guards.reverse();
-        let has_mask = guards.iter().any(|(guard, _)| guard[0] == Word::END);
+        let masks = guards.iter().enumerate().filter(|(_, (guard, _))| guard[0] == Word::END);
+        let first_hidden = masks.map(|(place, (mask, _))| place - mask[1].as_count()).min().unwrap_or(guards.len());
         loop {
             let (known, mut all_stay) = (own.names().len(), !self.tuning.idle_guards);
-            for (guard, is_kept) in &mut guards {
-                let continues = !self.machine.only_escapes(guard[0]);
-                if !*is_kept && (all_stay || continues && has_mask || self.machine.may_catch(guard, own)) {
+            for (place, (guard, is_kept)) in guards.iter_mut().enumerate() {
+                if !*is_kept && (all_stay || place >= first_hidden || self.machine.may_catch(guard, own)) {
                     *is_kept = true;
                     self.machine.renumber(own, guard);
                     self.machine.follow_cells(own, lent);
                 }
-                all_stay |= *is_kept && continues;
+                all_stay |= *is_kept && !self.machine.only_escapes(guard[0]);
             }
             if own.names().len() == known {
                 return guards.into_iter().filter_map(|(guard, is_kept)| is_kept.then_some(guard)).collect();

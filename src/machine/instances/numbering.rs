@@ -1,11 +1,12 @@
 //! Numbers names by first appearance, so that configurations which differ only in their names get equal words. A cell
 //! that nothing reaches gets no number, and so is gone.
 
-use super::EMPTY;
+use super::{EMPTY, Slot};
 use crate::base::Stop;
 use crate::machine::Machine;
 use crate::machine::code::Operand;
 use crate::machine::heap::Heap;
+use crate::machine::shelf::Twins;
 use crate::machine::word::Word;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -22,6 +23,7 @@ pub struct Numbering {
     slots: Vec<Word>,
     /// It gives up when it has met so many words.
     limit: usize,
+    skips_shelved: bool,
 }
 
 impl Numbering {
@@ -29,7 +31,12 @@ impl Numbering {
     pub fn of(names: impl IntoIterator<Item = Word>) -> Numbering {
         let names = Vec::from_iter(names);
         let images = names.iter().enumerate().map(|(number, name)| (*name, Some(Word::numbered(number)))).collect();
-        Numbering { names, images, slots: Vec::new(), limit: usize::MAX }
+        Numbering { names, images, slots: Vec::new(), limit: usize::MAX, skips_shelved: false }
+    }
+
+    /// For what is about to go to the shelf. The parts that are there already are not walked again.
+    pub(in crate::machine) fn for_shelf(self) -> Numbering {
+        Numbering { skips_shelved: true, ..self }
     }
 
     /// The first `count` numbered names stay as they are.
@@ -51,17 +58,17 @@ impl Machine<'_> {
     /// `kept` stay. The machine itself is left as it is.
     #[inline(never)]
     pub fn number_names(&mut self, words: &mut [Word], store: usize, kept: usize) {
-        let mut numbering;
-        if !self.names.has_young && self.names.numbered.len() == 2 * kept {
-            numbering = Numbering::keeping(0);
-            let slots = self.names.numbered.chunks(2);
-            numbering.slots.extend(slots.flat_map(|slot| if slot[1].is_name() { [slot[0], slot[1]] } else { EMPTY }));
-        } else {
-            numbering = Numbering::keeping(kept);
+        words[store + self.table_place()] = if self.names.has_young || self.names.numbered.len() > 2 * kept {
+            let mut numbering = Numbering::keeping(kept);
             self.renumber(&mut numbering, words);
             self.follow_cells(&mut numbering, None);
-        }
-        words[store + self.table_place()] = self.table(&numbering);
+            self.table(&numbering)
+        } else if kept > 0 {
+            let slots = self.names.numbered.as_chunks().0.iter();
+            self.heap.record(slots.flat_map(|slot| if is_cell(slot) { *slot } else { EMPTY }))
+        } else {
+            Word::END
+        };
     }
 
     /// The same for `words` and what the handlers know, unless that takes more than the allowance.
@@ -79,8 +86,11 @@ impl Machine<'_> {
 
     /// Replaces each word by one that has numbered names, and is young if it differs.
     pub fn renumber(&mut self, numbering: &mut Numbering, words: &mut [Word]) {
-        let Numbering { names, images, limit, .. } = numbering;
-        let mut copier = Copier { heap: &mut self.heap, nameless: &mut self.names.nameless, images, limit: *limit };
+        let Numbering { names, images, limit, skips_shelved, .. } = numbering;
+        // The shelf has no young name.
+        let shelved = (*skips_shelved && self.names.numbered.is_empty()).then_some(&self.premises.twins);
+        let mut copier =
+            Copier { heap: &mut self.heap, nameless: &mut self.names.nameless, shelved, images, limit: *limit };
         copier.rename(words, |name| {
             names.push(name);
             Word::numbered(names.len() - 1)
@@ -90,7 +100,7 @@ impl Machine<'_> {
     /// Adds the slots of all the names so far to the table, and of all that those hold. Those of `lent` are left empty.
     pub fn follow_cells(&mut self, numbering: &mut Numbering, lent: Option<&Numbering>) {
         while let Some(&name) = numbering.names.get(numbering.slots.len() / 2) {
-            let is_own_cell = |slot: &[Word; 2]| slot[1].is_name() && lent.is_none_or(|lent| !lent.has(name));
+            let is_own_cell = |slot: &Slot| is_cell(slot) && lent.is_none_or(|lent| !lent.has(name));
             let mut slot = Some(self.slot(name)).filter(is_own_cell).unwrap_or(EMPTY);
             self.renumber(numbering, &mut slot);
             numbering.slots.extend(slot);
@@ -125,7 +135,7 @@ impl Machine<'_> {
 
     fn put_names(&mut self, words: &mut [Word], names: &[Word]) {
         let (heap, nameless, images) = (&mut self.heap, &mut self.names.nameless, &mut Images::default());
-        let mut copier = Copier { heap, nameless, images, limit: usize::MAX };
+        let mut copier = Copier { heap, nameless, shelved: None, images, limit: usize::MAX };
         copier.rename(words, |name| names[name.as_numbered().expect("the words have been numbered")]);
     }
 
@@ -172,10 +182,16 @@ impl Machine<'_> {
     }
 }
 
+/// The slots of other names hold nothing that lasts.
+fn is_cell([_, group]: &Slot) -> bool {
+    group.is_name()
+}
+
 /// Copies what holds a name, and shares the rest.
 struct Copier<'a> {
     heap: &'a mut Heap,
     nameless: &'a mut Vec<bool>,
+    shelved: Option<&'a Twins>,
     images: &'a mut Images,
     limit: usize,
 }
@@ -212,7 +228,11 @@ impl Copier<'_> {
             true => word.address() != 0 && self.nameless.get(word.address()) != Some(&true),
             false => word.is_name(),
         };
-        if may_have_names { self.images.get(&word).copied() } else { Some(None) }
+        if may_have_names && self.shelved.is_none_or(|twins| !twins.has(word)) {
+            self.images.get(&word).copied()
+        } else {
+            Some(None)
+        }
     }
 
     /// For an object whose fields have all been met.

@@ -7,6 +7,7 @@ use crate::base::Budget;
 use crate::calculus::{Ending, Expr, Halt, MonadKind, Program};
 use crate::semantics::configuration::{Configuration, Output, Store, Term};
 use crate::semantics::infinitary::{In, Semantics, Transition};
+use crate::semantics::instances::Supply;
 use crate::semantics::premises::Premises;
 use crate::semantics::reducer::{Conf, Reducer};
 use dashu::rational::RBig;
@@ -73,7 +74,10 @@ impl Stepper {
         self.budget.check()?;
         match &from.term {
             Term::Expr(expr) => {
-                self.reducer.step_in(expr, (from.store.clone(), from.output.clone(), from.cost.clone()))
+                // So a step gives the same numbers however often it is taken.
+                self.premises.supply.0.set(from.made);
+                let world = (from.store.clone(), from.output.clone(), from.cost.clone());
+                self.reducer.step_in(expr, world, &self.premises.supply)
             }
             Term::Done(_) => Ok(Transition::of_result(Box::new(std::iter::once((from.clone(), RBig::ONE))))),
         }
@@ -91,15 +95,21 @@ impl Semantics for Stepper {
 
 /// The reducer, with its base forgotten.
 trait ReducerOverBase {
-    fn step_in(&self, expr: &Expr, world: (Store, Output, RBig)) -> Result<Transition<Branches>, Halt>;
+    fn step_in(&self, expr: &Expr, world: (Store, Output, RBig), supply: &Supply)
+    -> Result<Transition<Branches>, Halt>;
 }
 
 impl<B: Base> ReducerOverBase for Reducer<Operations<B>> {
-    fn step_in(&self, expr: &Expr, world: (Store, Output, RBig)) -> Result<Transition<Branches>, Halt> {
-        let step = self.step(&Conf::Expr(expr.clone()))?;
-        let branches = B::branches(step.next.run(world)).map(|((result, (store, output, cost)), weight)| {
+    fn step_in(
+        &self,
+        expr: &Expr,
+        world: (Store, Output, RBig),
+        supply: &Supply,
+    ) -> Result<Transition<Branches>, Halt> {
+        let (step, made) = (self.step(&Conf::Expr(expr.clone()))?, supply.0.get());
+        let branches = B::branches(step.next.run(world)).map(move |((result, (store, output, cost)), weight)| {
             let term = result.map_or_else(|call| Term::Done(Ending::Raised(call)), Term::from);
-            (Configuration { term, store, output, cost }, weight)
+            (Configuration { term, store, output, cost, made }, weight)
         });
         Ok(Transition { derivation: step.derivation, call: step.call, branches: Box::new(branches) })
     }

@@ -180,7 +180,7 @@ impl Schedulers {
 fn is_option(subject: &Subject, call: &Call, place: usize, value: &Value) -> bool {
     let prelude = &subject.program.prelude;
     match &call.args[..] {
-        [list] => prelude.elements(list).is_some_and(|options| options[place] == value),
+        [list] => prelude.elements(list).is_some_and(|options| super::is_alike(options[place], value)),
         [low, _] => low.as_int().is_some_and(|low| Value::int(low + place) == *value),
         _ => prelude.truth(value) == Some(place == 0),
     }

@@ -30,7 +30,7 @@ pub use examination::{Examined, examine};
 
 use super::panics::catching;
 use crate::base::{Budget, Stop};
-use crate::calculus::{Expr, MonadKind, Outcome, Printer, Program, RunError};
+use crate::calculus::{Expr, MonadKind, Outcome, Printer, Program, Renaming, RunError, Value};
 use crate::engine::{Answer, DistOptions, End, Goal, ListOptions, MdpOptions, Observer, Options, Query, answer};
 use crate::semantics::Stepper;
 use allowance::Allowance;
@@ -251,8 +251,13 @@ fn listed(rows: impl ExactSizeIterator<Item = String>) -> String {
     format!("[{}{more}]", Vec::from_iter(rows.take(MOST)).join("; "))
 }
 
+/// Equal but for the numbers of their fresh types.
+fn is_alike(a: &Value, b: &Value) -> bool {
+    Renaming::default().value(a) == Renaming::default().value(b)
+}
+
 fn is_same_error(a: &RunError, b: &RunError) -> bool {
-    let [x, y] = [a, b].map(|error| crate::calculus::Renaming::default().call(&error.call));
+    let [x, y] = [a, b].map(|error| Renaming::default().call(&error.call));
     a.fault == b.fault && (x.receiver, x.method, x.args) == (y.receiver, y.method, y.args)
 }
 

@@ -45,7 +45,8 @@ struct Recursion<'a> {
     news: Vec<(Heir, usize)>,
 }
 
-/// Bounds on the masses, and whether they are close from both sides. `None` if the run is out of reach or may fail.
+/// Bounds on the masses, and whether they are close from both sides. `None` if the run is out of reach, may fail, or makes
+/// a fresh type.
 pub fn masses(stepper: &Stepper, entry: &Expr, reach: Reach) -> Result<Option<(Masses, bool)>, Stop> {
     let (rules, exits, pairs, heirs, news) = Default::default();
     let mut recursion = Recursion { explorer: Explorer::new(stepper, entry, reach), rules, exits, pairs, heirs, news };
@@ -66,6 +67,10 @@ impl Recursion<'_> {
     fn explore_next(&mut self) -> Result<bool, Stop> {
         let number = self.rules.len();
         let at = &self.explorer.met[number];
+        // The parts of a `do` would each number their fresh types in their own way.
+        if at.made > 0 {
+            return Ok(false);
+        }
         if let semantics::Term::Expr(expr) = &at.term
             && let ExprKind::Do { first, .. } = expr.kind()
             && !matches!(first.kind(), ExprKind::Return(_) | ExprKind::Primitive { .. })

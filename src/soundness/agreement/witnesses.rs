@@ -1,7 +1,7 @@
 //! What a witness must be: a path of the reducer's graph to its outcome, and where that is promised, the best one.
 
 use super::graph::{Graph, Node};
-use super::{Subject, as_asked, ensure, listed};
+use super::{Subject, as_asked, ensure, is_alike, listed};
 use crate::calculus::{Outcome, Pick, Printer};
 use dashu::rational::RBig;
 use rustc_hash::FxHashMap;
@@ -61,7 +61,9 @@ fn follow(graph: &Graph, steps: &[Pick], promise: Promise) -> Option<Vec<(usize,
             let (Node::Choice(all), Some((call, values))) = (&graph.nodes[node], graph.picks.get(&node)) else {
                 continue;
             };
-            for ((next, weight), _) in all.iter().zip(values).filter(|it| *call == step.call && *it.1 == step.value) {
+            for ((next, weight), _) in
+                all.iter().zip(values).filter(|it| *call == step.call && is_alike(it.1, &step.value))
+            {
                 let (reached, more) = graph.paying_past_steps(*next);
                 ways.push((reached, &merit * factor(promise, weight), &paid + more));
             }
