@@ -45,6 +45,13 @@ impl MethodType {
         self.type_params.iter().position(|param| param.var.own && param.var == var)
     }
 
+    /// Whether the effect has `\ this.m` for a magic `m`. The atom of the method loses that, since it knows only a type above
+    /// the receiver's. So a call on an own type has the effect itself.
+    pub fn subtracts_calls_on_this(&self) -> bool {
+        let (Some(this), Effect::Atoms(atoms)) = (self.this, &self.effect) else { return false };
+        atoms.iter().flat_map(|atom| &atom.minus).any(|it| it.receiver.as_var() == Some(this) && it.member().is_none())
+    }
+
     /// Whether a larger type for `var` gives a larger method type.
     pub fn is_covariant_in(&self, var: TypeVar) -> bool {
         Variance { var, seen: FxHashSet::default() }.method(self, true)

@@ -30,6 +30,8 @@ pub struct Metas {
     pub continuations: FxHashMap<Span, Symbol>,
     /// The type of each `scope`, with the effect of the whole.
     pub scopes: FxHashMap<VarId, EffectId>,
+    /// The `R` of each `new … in`, so that a message can say what it is.
+    pub results: Vec<VarId>,
     /// Whether the bound of some type variable mentions an unknown or an effect.
     pub has_open_bounds: bool,
 }

@@ -53,9 +53,19 @@ impl Checker<'_, '_> {
     ///
     /// It is right if `receiver` is the own type of the value. A larger one will do where `this` is covariant, and in the
     /// effect, which is then the call's atom and widens.
-    pub(super) fn with_receiver(&self, call: &Call, receiver: &Type, ty: MethodType) -> Checked<MethodType> {
-        if ty.this.is_none() || self.own_type(&call.receiver) == *receiver {
-            return Ok(ty.at(receiver));
+    pub(super) fn with_receiver(
+        &self,
+        phi: &TypeEnv,
+        call: &Call,
+        receiver: &Type,
+        ty: MethodType,
+    ) -> Checked<MethodType> {
+        if ty.this.is_none() {
+            return Ok(ty);
+        }
+        if self.own_type(&call.receiver) == *receiver {
+            let declared = self.types.mtype(phi, &phi.promote(receiver), call.method)?.map(|member| member.ty);
+            return Ok(declared.filter(MethodType::subtracts_calls_on_this).unwrap_or(ty).at(receiver));
         }
         let type_args = ty.type_params.iter().map(|param| Type::var(param.var)).collect();
         let ty = MethodType { effect: Effect::PURE, ..ty };

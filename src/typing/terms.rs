@@ -290,7 +290,7 @@ impl Checker<'_, '_> {
         require(kind != MethodKind::Mgc || owner != Some(self.types.program().prelude.scope), || {
             TypeError::UseIsCalled
         })?;
-        let method = self.with_receiver(call, &receiver, method)?;
+        let method = self.with_receiver(phi, call, &receiver, method)?;
         self.types
             .given(|| Condition::MethodType(receiver, MethodSignature { name: call.method, kind, ty: method.clone() }));
         call.type_args.iter().try_for_each(|arg| self.types.check_type(phi, arg))?;

@@ -178,7 +178,10 @@ impl Inference<'_> {
                 self.report(site.span, InstanceFault::UseIsCalled);
                 self.apply_blindly(site)
             }
-            Some(member) => {
+            Some(mut member) => {
+                if let Some(ty) = self.handling_own_calls(&receiver, method) {
+                    member.ty = ty;
+                }
                 if !matches!(usage, Usage::Applied) {
                     self.cx.observe_member(site.name.span, method, &member);
                 }

@@ -65,6 +65,13 @@ impl Inference<'_> {
         None
     }
 
+    /// The type of a method that subtracts the calls on its receiver, if that has its own type.
+    pub(super) fn handling_own_calls(&self, receiver: &Typed, method: Symbol) -> Option<MethodType> {
+        let is_own = self.cx.is_dependent && self.has_own_type(&receiver.term, &receiver.ty);
+        let declared = is_own.then(|| self.declared_type(&receiver.ty, method))??;
+        declared.subtracts_calls_on_this().then(|| declared.at(&receiver.ty))
+    }
+
     /// An argument for the parameter of the type `param`, which stands for its own type.
     pub(super) fn own_argument(&mut self, arg: &ast::Expr, param: &Expected, site: CallSite) -> Term {
         let (faults, Typed { term, ty }) = (self.faults, self.infer_settled(arg));

@@ -64,6 +64,7 @@ impl Inference<'_> {
         let parameter = carried.as_ref().zip(start).map(|(carried, start)| (carried.var, carried.ty.clone(), start));
 
         let (result, rest) = (TypeVar::fresh("R"), TypeVar::fresh("K"));
+        self.metas.results.push(result.id);
         let term = self.scoped(|this| {
             this.enter_unnamed(&Allocation::type_params(result, rest));
             let at_end = Expected { ty: Type::var(result), reason: Reason::RestOfScope };

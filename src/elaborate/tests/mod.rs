@@ -44,3 +44,8 @@ fn effects() {
 fn inheritance() {
     insta::assert_snapshot!(one_error_each(include_str!("inheritance.txt")));
 }
+
+#[test]
+fn instances() {
+    insta::assert_snapshot!(one_error_each(include_str!("instances.txt")));
+}

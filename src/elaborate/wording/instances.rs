@@ -22,7 +22,7 @@ impl Wording<'_> {
             }
             InstanceFault::NoOwnType { variable } => self
                 .error(format!("`{variable}` has no type of its own here"), "")
-                .note("nor has a variable that may hold a number or a string, or a parameter of a magic method")
+                .note("a variable that may hold a number or a string has none, and nor has a parameter of a magic method")
                 .hint("name a type in its place"),
             InstanceFault::NoOwnArgument { callee } => self
                 .error(format!("`{callee}` handles the calls on this argument alone, so it needs its own type"), "")

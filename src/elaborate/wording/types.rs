@@ -12,6 +12,8 @@ use crate::typing::{TypeEnv, parents_of};
 const TAKE_OUT: &str = "take the value out with `match` or `getOr(other)`";
 const CALL_IT: &str = "this is a function: call it with its arguments in parentheses";
 
+const REST_OF_SCOPE: &str = "the handler goes around the rest of the scope, whose result has the unknown type `R`";
+
 impl Wording<'_> {
     pub(super) fn type_fault(&self, fault: &TypeFault) -> Diagnostic {
         match fault {
@@ -158,7 +160,7 @@ impl Wording<'_> {
                 .hint("use `stop` to give the result of the whole `try`"),
             Reason::ScopeOf(instance) => error.secondary(instance, "the scope that this type belongs to"),
             Reason::RestOfScope => error
-                .note("the handler goes around the rest of the scope, whose result has the unknown type `R`")
+                .note(REST_OF_SCOPE)
                 .hint("give back what `k` or `return` gets, or turn the handler's result into that with `finally`"),
             Reason::OverriddenParameter { method } => {
                 error.note(format!("the parameter must accept what it does in the `{method}` that this one overrides"))
@@ -188,6 +190,9 @@ impl Wording<'_> {
                 "`s.toInt()` reads a number from a string".into()
             }
             () if is(found, prelude.option) && !is(expected, prelude.option) => TAKE_OUT.into(),
+            () if is(found, prelude.scope) && is(expected, prelude.scope) && !entries_of(expected).is_empty() => {
+                "the edge of a scope is written after its name: `scope s ! F { … }`".into()
+            }
             () if same_declaration => {
                 let due = self.ty(expected);
                 let decimal = if due.contains("Rat") { "; `1.0` is a `Rat`" } else { "" };
@@ -263,6 +268,9 @@ impl Wording<'_> {
                     _ if is(prelude.option) => error.hint(TAKE_OUT),
                     _ if methods.contains(&"apply".into()) => error.hint(CALL_IT),
                     _ if is(prelude.state) => error.hint("read the cell with `.get()`"),
+                    _ if receiver.as_var().is_some_and(|var| self.metas.results.contains(&var.id)) => {
+                        error.note(REST_OF_SCOPE)
+                    }
                     _ if receiver.as_var().is_some() => {
                         error.hint(format!("give `{ty}` a bound, such as `[{ty} < Rat]`"))
                     }

@@ -124,9 +124,20 @@ fn token(before: &str, rest: &str) -> (usize, Token) {
         (_, "any") if !is_method => symbol(r"{\top}"),
         (_, "") if let Some(at) = "()]./!@".find(&rest[..rest.ceil_char_boundary(1)]) => symbol(&"()]./!@"[at..=at]),
         (other, "") => (other.len_utf8(), Token::Text("texttt")),
+        // These are names too, but a name is seldom followed by another.
+        (_, "new" | "scope" | "in" | "finally") if !is_method && starts_phrase(&rest[word.len()..]) => {
+            (word.len(), Token::Text("textbf"))
+        }
         _ if !is_method && KEYWORDS.split(' ').any(|keyword| keyword == word) => (word.len(), Token::Text("textbf")),
         _ => (word.len(), Token::Text("textsf")),
     }
+}
+
+/// Whether a blank and then a name, a type or a scope follow.
+fn starts_phrase(after: &str) -> bool {
+    let next = after.strip_prefix(' ').unwrap_or_default();
+    let word = next.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+    next.starts_with('#') || !word.is_empty() && !KEYWORDS.split(' ').any(|keyword| keyword == word)
 }
 
 /// With its quotes. One that is cut short goes to the end.

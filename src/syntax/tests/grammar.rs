@@ -183,6 +183,27 @@ fn handlers_come_in_both_notations() {
 }
 
 #[test]
+fn the_words_of_instances_and_scopes_are_keywords_only_where_no_name_could_be() {
+    expressions(&[
+        ("new A[s].m(new, scope)", "(new A[s]).m(new scope)"),
+        ("scope s ! A | f.apply { s.ref[s](1) }", "(scope s ! A|f.apply s.ref[s](1))"),
+        (
+            "try a with { stop e.m() => b  stop (x: this).m() => c }",
+            "(try a with (stop e.m() => b) (stop x:this.m() => c))",
+        ),
+        (
+            "new A in f(in) with (n: Int = 1) { continue m() => a; return x finally (y, z) => finally }",
+            "(new A in f(in) with (n:Int=1) (continue .m() => (a; (return x))) then ((y,z) => finally))",
+        ),
+        (
+            "new A in s with { return finally => a; finally(b) }",
+            "(new A in s with  finally (finally => (a; finally(b))))",
+        ),
+    ]);
+    files(&[("main = new A[X] < B", "(main new) (A[X] < B {})")]);
+}
+
+#[test]
 fn declarations_need_no_separator() {
     files(&[
         (
