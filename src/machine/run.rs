@@ -292,11 +292,8 @@ impl Machine<'_> {
         let scanned: usize = roots.iter().map(|roots| roots.len()).sum();
         self.survivors = self.heap.young_size();
         self.trail.forget_marks(self.heap.mark());
-        if self.choice_points() > 0 {
-            self.names.note_choice(&self.heap);
-        } else {
-            self.names.forget_choices();
-        }
+        let has_choices = self.choice_points() > 0;
+        self.names.note_collection(&self.heap, has_choices);
         let (tuning, work) = (&self.code.tuning, 2 * self.heap.young_size() + scanned);
         self.collect_at = tuning.nursery + work.saturating_sub(tuning.unpaid_words);
         if self.heap.words.len().max(end) > MOST_WORDS / 4 * 3 { Err(Stop::Memory) } else { Ok(()) }

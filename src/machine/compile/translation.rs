@@ -116,7 +116,7 @@ pub fn access_by(method: &Method, unit: &Value) -> Option<Access> {
     let ExprKind::Do { var, first, rest } = body.expr.kind() else { return None };
     match (rest.kind(), &body.params[..]) {
         _ if !is(first, Intrinsic::Read) => None,
-        (ExprKind::Return(result), []) if *result == Value::var(*var) => Some(Access::Get),
+        (ExprKind::Return(result), []) if result.is_var(*var) => Some(Access::Get),
         (ExprKind::Do { first, rest, .. }, [next]) if is(first, Intrinsic::Write) => {
             let (ExprKind::Call(write), ExprKind::Return(result)) = (first.kind(), rest.kind()) else { return None };
             (result == unit && write.args == [Value::var(*next)]).then_some(Access::Set)

@@ -46,6 +46,8 @@ pub(super) struct Names {
     pub given: usize,
     /// A group that has this stamp is in reach of the running frame.
     stamp: Word,
+    /// The latest that has been seen to have it, or [`Word::END`].
+    nearest: Word,
     /// A young name below this address may be older than the latest choice point.
     old_below: usize,
     /// Such names, each with its slot as it was, and those of them that the latest choice point is sure to have.
@@ -65,6 +67,7 @@ impl Default for Names {
             has_young: false,
             given: 0,
             stamp: Word::count(1),
+            nearest: Word::END,
             old_below: 0,
             undo,
             saved,
@@ -75,21 +78,22 @@ impl Default for Names {
 }
 
 impl Names {
-    /// `None` for a word that is no name.
     #[inline(always)]
-    fn slot<'a>(&'a self, name: Word, heap: &'a Heap) -> Option<&'a Slot> {
-        match name.tag() == ShapeId::NAME.tag() {
-            true => heap.words.get(name.address()..)?.first_chunk(),
-            false => self.numbered.get(2 * name.as_numbered()?..)?.first_chunk(),
-        }
+    fn slot(&self, name: Word, heap: &Heap) -> Slot {
+        let (words, first) =
+            if name.is_object() { (&heap.words, name.address()) } else { (&self.numbered, 2 * name.high() as usize) };
+        let second = words[first + 1];
+        [words[first], second]
     }
 
     #[inline(always)]
     fn slot_mut<'a>(&'a mut self, name: Word, heap: &'a mut Heap) -> &'a mut [Word] {
-        match name.as_numbered() {
-            Some(number) => &mut self.numbered[2 * number..][..2],
-            None => &mut heap.words[name.address()..][..2],
-        }
+        let (words, first) = if name.is_object() {
+            (&mut heap.words, name.address())
+        } else {
+            (&mut self.numbered, 2 * name.high() as usize)
+        };
+        &mut words[first..first + 2]
     }
 
     /// Backtracking happens only among young names.
@@ -100,7 +104,7 @@ impl Names {
 
     /// Each group has to be looked for again.
     pub fn forget_reach(&mut self) {
-        self.stamp = Word::count(self.stamp.as_count() + 1);
+        (self.stamp, self.nearest) = (Word::count(self.stamp.as_count() + 1), Word::END);
     }
 
     /// The heap has become the one that backtracking would come back to.
@@ -109,6 +113,12 @@ impl Names {
         if !self.saved.is_empty() {
             self.saved = FxHashSet::default();
         }
+    }
+
+    /// The young names have other addresses now.
+    pub fn note_collection(&mut self, heap: &Heap, has_choices: bool) {
+        self.nearest = Word::END;
+        if has_choices { self.note_choice(heap) } else { self.forget_choices() }
     }
 
     pub fn forget_choices(&mut self) {
@@ -149,7 +159,7 @@ impl Machine<'_> {
     }
 
     fn slot(&self, name: Word) -> Slot {
-        *self.names.slot(name, &self.heap).expect("a name has a slot")
+        self.names.slot(name, &self.heap)
     }
 
     fn set_slot(&mut self, name: Word, slot: Slot) {
@@ -170,6 +180,6 @@ impl Machine<'_> {
         let place = self.table_place();
         let table = std::mem::replace(&mut self.store[place], Word::END);
         self.heap.items(table).clone_into(&mut self.names.numbered);
-        self.names.has_young = false;
+        (self.names.has_young, self.names.nearest) = (false, Word::END);
     }
 }

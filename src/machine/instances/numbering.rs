@@ -73,14 +73,19 @@ impl Machine<'_> {
 
     /// The same for `words` and what the handlers know, unless that takes more than the allowance.
     pub(in crate::machine) fn number_within(&mut self, words: &mut Vec<Word>, allowance: &mut u64) -> bool {
-        let Some(limit) = allowance.checked_sub(self.handlers.len() as u64) else { return false };
+        /// Numbering a word takes about as long as comparing so many.
+        const DEARER: u64 = 16;
+        let limit = allowance.saturating_sub(self.handlers.len() as u64) / DEARER;
+        if limit == 0 {
+            return false;
+        }
         // Handlers tell names apart, so theirs come first.
         words.splice(..0, self.consulted_words());
         let mut numbering = Numbering { limit: limit as usize, ..Numbering::keeping(0) };
         self.renumber(&mut numbering, words);
         self.follow_cells(&mut numbering, None);
         words.push(self.table(&numbering));
-        *allowance = limit.saturating_sub(numbering.images.len() as u64);
+        *allowance = DEARER * limit.saturating_sub(numbering.images.len() as u64);
         *allowance > 0
     }
 

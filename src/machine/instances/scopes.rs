@@ -26,9 +26,19 @@ pub const ARGUMENTS_OF_SCOPE: Reg = 3;
 impl Machine<'_> {
     /// The parameter of a cell that is known to be in reach.
     #[inline(always)]
-    pub(in crate::machine) fn quick_get(&self, cell: Word) -> Option<Word> {
-        let &[parameter, group] = self.names.slot(cell, &self.heap)?;
-        (self.names.slot(group, &self.heap)?[0] == self.names.stamp).then_some(parameter)
+    pub(in crate::machine) fn quick_get(&mut self, cell: Word) -> Option<Word> {
+        let [parameter, group] = self.names.slot(cell, &self.heap);
+        (group == self.names.nearest || self.has_stamp(group)).then_some(parameter)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn has_stamp(&mut self, group: Word) -> bool {
+        let has_stamp = group.is_name() && self.slot(group)[0] == self.names.stamp;
+        if has_stamp {
+            self.names.nearest = group;
+        }
+        has_stamp
     }
 
     /// Says whether it has set it. It leaves to the long way what backtracking has to undo.
@@ -121,6 +131,7 @@ impl Machine<'_> {
 
     pub(in crate::machine) fn leave_scope(&mut self, base: usize, is_removed: bool) {
         self.names.slot_mut(self.stack[base + GROUP], &mut self.heap)[0] = Word::ZERO;
+        self.names.nearest = Word::END;
         if is_removed && self.code.uses.captured_cells {
             self.swap_cells(base);
         }
