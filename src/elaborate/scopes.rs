@@ -57,6 +57,9 @@ impl Judge<'_> {
             let origin = self.origin(body, &excess).map_or(self.metas[body].span, |origin| origin.span);
             let name = self.types.ancestor(parents_of(&phi.promote(&scope)), self.cx.prelude.scope);
             let name = name.and_then(|mut scope| scope.args.pop()).and_then(|name| name.as_var());
+            // The edge cannot mention `R`.
+            let results = phi.params().map(|param| param.var).filter(|var| self.metas.results.contains(&var.id));
+            let excess = self.types.widen(phi, &Vec::from_iter(results), &excess)?;
             self.report(origin, InstanceFault::BeyondEdge { excess, scope: span, name });
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! What the generated programs do when they run, and that the machine does the same.
 
+use super::generate::{Discord, Topic, Written};
 use super::{End, Generator, Goal, Horizon, Quantifier, Sample, verify};
 use crate::base::Budget;
 use crate::calculus::*;
@@ -7,7 +8,7 @@ use crate::elaborate::Loaded;
 use crate::engine::choose_monad;
 use crate::semantics::{Derivation, Rule, Stepper, Term};
 use crate::soundness::agreement::{Agreement, agreement};
-use crate::typing::{Rules, TypeSystem};
+use crate::typing::{Rules, TypeSystem, TypingRule};
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
 use std::cell::RefCell;
@@ -35,7 +36,7 @@ fn the_machine_agrees_with_the_reducer_in_its_corners() {
     }
 }
 
-const FEATURES: [&str; 28] = [
+const FEATURES: [&str; 29] = [
     "exception",
     "state",
     "list",
@@ -44,6 +45,7 @@ const FEATURES: [&str; 28] = [
     "CATCH-STOP",
     "CATCH-CONTROL",
     "FWD",
+    "NEW",
     "generic method",
     "generic receiver",
     "generic clause",
@@ -218,29 +220,47 @@ fn receivers(part: Part) -> BTreeSet<VarId> {
     found
 }
 
+/// What the texts of each topic must show, and the rules that their runs must use.
+const WRITTEN_FEATURES: [(Topic, &[&str], &[&str]); 2] = [
+    (
+        Topic::Packages,
+        &["effect E >=", "effect E =", "! this.next", "\\ this.E", "b: a", "[X < Res]", "wrap("],
+        &["OPEN", "t-open", "cover-lower", "same-member", "subtract-member"],
+    ),
+    (
+        Topic::Instances,
+        &["private Secret", "Noise", "with (n: Int", "\\ a.print", "finally", "s.Edge", ".ref(", ".quiet("],
+        &["NEW", "SCOPE-NEW", "SCOPE-FWD", "t-new", "t-scope", "t-new-in", "catch-var", "simplify-instance"],
+    ),
+];
+
 #[test]
-fn programs_with_effect_members_are_sound_and_the_core_checker_accepts_what_inference_does() {
-    const CASES: u32 = 12;
-    let (generator, budget, opened) = (Generator::new(Rules::default()), Budget::default(), std::cell::Cell::new(0));
-    let holds = |seed| {
-        let mut refusal = None;
-        let sample = generator.package_noting(seed, &budget, |text, errors| {
-            let of_the_core = errors.iter().find(|error| error.message.contains("core checker"));
-            refusal = of_the_core.map(|error| format!("{}\n{text}", error.message)).or(refusal.take());
-        });
-        refusal.map_or(Ok(()), Err)?;
-        let Some(sample @ Sample { program, entry }) = &sample else { return Ok(()) };
-        let types = TypeSystem::new(program, Rules::default());
-        let (own, monad) = (types.check_entry(entry).unwrap(), MonadKind::Exception);
-        let goal =
-            Goal { claim: None, quantifier: Quantifier::Forall, horizon: Horizon::Work(3_000), is_checked: true };
-        let verification = verify(&types, entry, &own, monad, &goal, &budget);
-        opened.update(|opened| opened + verification.uses[Rule::Open as usize]);
-        if let End::Violated(violation) = verification.end {
-            return Err(format!("{}\n{}", violation.flaw.property(), sample.source()));
-        }
-        generator.broken_law_of_members(sample, seed).map_or(Ok(()), |(_, how)| Err(how))
-    };
-    for_seeds(CASES, holds).unwrap_or_else(|failure| panic!("{failure}"));
-    assert!(opened.get() > 0);
+fn written_programs_are_sound_and_have_every_feature_of_abstraction() {
+    const CASES: u32 = 24;
+    let (generator, budget) = (Generator::new(Rules::default()), Budget::default());
+    for (topic, phrases, rules) in WRITTEN_FEATURES {
+        let met = RefCell::new(BTreeSet::new());
+        let holds = |seed| {
+            let written = generator.written(topic, seed, &budget).map_err(|Discord(how)| how)?;
+            let Some(Written { sample: Sample { program, entry }, text }) = &written else { return Ok(()) };
+            let types = TypeSystem::new(program, Rules::default());
+            types.check_program(DeclId(program.decls.partition_point(|decl| decl.in_prelude) as u32)).unwrap();
+            let own = types.check_entry(entry).unwrap();
+            let monad = choose_monad(program, entry, &own.effect, None).unwrap();
+            let horizon = Horizon::Work(10_000);
+            let goal = Goal { claim: None, quantifier: Quantifier::Forall, horizon, is_checked: true };
+            let verification = verify(&types, entry, &own, monad, &goal, &budget);
+            if let End::Violated(violation) = verification.end {
+                return Err(format!("{}\n{text}", violation.flaw.property()));
+            }
+            let reduced = Rule::ALL.into_iter().filter(|rule| verification.uses[*rule as usize] > 0).map(Rule::name);
+            let typed = TypingRule::ALL.iter().filter(|rule| types.uses(**rule) > 0).map(|rule| rule.name());
+            let shown = phrases.iter().copied().filter(|phrase| text.contains(phrase));
+            met.borrow_mut().extend(reduced.chain(typed).chain(shown));
+            Ok(())
+        };
+        for_seeds(CASES, holds).unwrap_or_else(|failure| panic!("{failure}"));
+        let missing = Vec::from_iter(phrases.iter().chain(rules).filter(|feature| !met.borrow().contains(**feature)));
+        assert!(missing.is_empty(), "no program on {topic:?} has {missing:?}");
+    }
 }

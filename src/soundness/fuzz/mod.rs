@@ -7,10 +7,12 @@ mod reprint;
 mod shrink;
 mod tally;
 mod trial;
+mod written_trial;
 
 pub use shrink::Counterexample;
 pub use tally::Tally;
 
+use super::generate::Topic;
 use super::{Generator, Sample, Violation, panics};
 use crate::base::{Budget, Stop};
 use crate::typing::Rules;
@@ -30,10 +32,10 @@ const FACTS_ONE_IN: u64 = 3;
 const FAMILY: u64 = 4;
 const REPRINTED_ONE_IN: u64 = 32;
 const LAWS_ONE_IN: u64 = 20;
-/// After one program in so many comes one with effect members, which takes several times as long.
-const PACKAGE_ONE_IN: u64 = 128;
+/// After one program in so many comes one that is written as text, which takes many times as long.
+const WRITTEN_ONE_IN: u64 = 128;
 const MUTATED_ONE_IN: u64 = 8;
-/// How many mutants of such a program are put to the checker. The first that it accepts is run, and is the last.
+/// How many mutants of such a program are put to the checker.
 const MUTANTS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +66,7 @@ struct Failure {
 /// What fails at one place of a campaign.
 enum Found {
     Program(Box<Failure>),
+    Written(Box<Failure>),
     Model(Box<Finding>),
     Facts(Box<Counterexample>),
 }
@@ -77,7 +80,8 @@ impl Campaign {
         tally: &mut Tally,
         mut report: impl FnMut(&Tally),
     ) -> Result<Option<Counterexample>, Stop> {
-        let (generator, trial) = (Generator::new(self.rules), Trial { rules: self.rules, budget });
+        let (generator, trial) =
+            (Generator::new(self.rules), Trial { rules: self.rules, budget, horizon: trial::HORIZON });
         let batch = if self.only == Some(Specimens::Models) { BATCH / MODEL_ONE_IN } else { BATCH };
         for start in (0..self.count).step_by(batch as usize) {
             let (next, end) = (AtomicU64::new(start), AtomicU64::new(self.count.min(start.saturating_add(batch))));
@@ -96,6 +100,7 @@ impl Campaign {
                 tally.add(&more);
                 match found {
                     Some(Found::Program(failure)) => return Ok(Some(shrink::shrink(*failure, &trial))),
+                    Some(Found::Written(failure)) => return Ok(Some(shrink::shrink(*failure, &trial.for_written()))),
                     Some(Found::Model(finding)) => {
                         return Ok(Some(self.model_trial(index, budget).shrink_model(*finding)));
                     }
@@ -124,10 +129,11 @@ impl Campaign {
         }
         if self.only != Some(Specimens::Models)
             && self.rules == Rules::default()
-            && index.is_multiple_of(PACKAGE_ONE_IN)
-            && let Some(failure) = trial.of_package(generator, self.rng(index).fork().u64(..), tally)?
+            && index.is_multiple_of(WRITTEN_ONE_IN)
+            && let topic = if (index / WRITTEN_ONE_IN).is_multiple_of(2) { Topic::Instances } else { Topic::Packages }
+            && let Some(failure) = trial.of_written(generator, topic, self.rng(index).fork(), tally)?
         {
-            return Ok(Some(Found::Program(failure.into())));
+            return Ok(Some(Found::Written(failure.into())));
         }
         let Some(number) = self.model_at(index) else { return Ok(None) };
         let trial = self.model_trial(index, trial.budget);
@@ -185,17 +191,6 @@ impl Campaign {
         if rng.u64(..MUTATED_ONE_IN) != 0 {
             return Ok(None);
         }
-        let mut mutator = Mutator::new(&sample, rng);
-        for sample in from_fn(|| mutator.mutant()).take(MUTANTS) {
-            let verdict = trial.of(&sample, tally)?;
-            tally.mutants += 1;
-            tally.accepted_mutants += u64::from(!matches!(verdict, Verdict::Refused));
-            match verdict {
-                Verdict::Refused => {}
-                Verdict::Holds(_) => break,
-                Verdict::Fails(violation) => return Ok(Some(Failure { sample, violation: *violation })),
-            }
-        }
-        Ok(None)
+        trial.of_mutants(Mutator::new(&sample, rng), MUTANTS, tally)
     }
 }

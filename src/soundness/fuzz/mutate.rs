@@ -8,6 +8,7 @@ use crate::calculus::*;
 use crate::soundness::Sample;
 use fastrand::Rng;
 use std::mem::discriminant;
+use std::sync::Arc;
 
 /// Within this many nodes of a place, most variables are in scope there.
 const NEAR: usize = 25;
@@ -25,6 +26,14 @@ impl<'s> Mutator<'s> {
 
     /// The sample with one node changed.
     pub fn mutant(&mut self) -> Option<Sample> {
+        // Few nodes are scopes or instances, and each has many premises.
+        let is_scoped = |node: &Node| matches!(node, Node::Expr(it) if matches!(it.kind(), ExprKind::Scope(_) | ExprKind::NewIn(_)));
+        let scoped = Vec::from_iter((0..self.nodes.len()).filter(|place| is_scoped(&self.nodes[*place])));
+        if let Some(place) = self.rng.choice(scoped).filter(|_| self.rng.bool())
+            && let Some(new) = self.twisted(place)
+        {
+            return Some(replace(self.sample, place, new));
+        }
         (0..50).find_map(|_| {
             // The later nodes are the more likely to run.
             let place = self.rng.usize(..self.nodes.len()).max(self.rng.usize(..self.nodes.len()));
@@ -155,6 +164,24 @@ impl<'s> Mutator<'s> {
                     clause.mode = if clause.mode == Mode::Continue { Mode::Stop } else { Mode::Continue };
                 }
                 Some(Expr::handle(body.clone(), Handler { clauses: clauses.into(), ..Handler::clone(handler) }))
+            }
+            ExprKind::Scope(region) => {
+                let mut region = Region::clone(region);
+                match self.rng.u8(..4) {
+                    0 => region.ty = Type::nominal(self.sample.program.prelude.string, Vec::new()),
+                    1 => region.effect = Effect::PURE,
+                    2 => region.effect = region.edge.clone(),
+                    _ => (region.edge, region.effect) = (Effect::PURE, Effect::PURE),
+                }
+                Some(region.into())
+            }
+            ExprKind::NewIn(new) => {
+                let (mut new, stray) = (Allocation::clone(new), Value::string("stray"));
+                match &mut Arc::make_mut(&mut new.handler).parameter {
+                    Some(parameter) if self.rng.bool() => parameter.value = stray,
+                    _ => new.finally = Some((Var::fresh("_"), Expr::ret(stray))),
+                }
+                Some(new.into())
             }
             _ => None,
         }

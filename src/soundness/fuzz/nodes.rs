@@ -273,6 +273,13 @@ impl Node {
                 .map(|clauses| Handler { clauses: clauses.into(), ..Handler::clone(handler) })
                 .map(|handler| Node::Expr(Expr::handle(body.clone(), handler)))
                 .collect(),
+            Node::Expr(expr) if let ExprKind::NewIn(new) = expr.kind() => {
+                let handlers = less_one(&new.handler.clauses)
+                    .map(|clauses| Handler { clauses: clauses.into(), ..Handler::clone(&new.handler) });
+                let poorer = handlers.map(|handler| Allocation { handler: handler.into(), ..Allocation::clone(new) });
+                let unfinished = new.finally.iter().map(|_| Allocation { finally: None, ..Allocation::clone(new) });
+                poorer.chain(unfinished).map(|new| Node::Expr(new.into())).collect()
+            }
             Node::Expr(expr) if let ExprKind::Match { scrutinee, arms, ty } = expr.kind() => less_one(arms)
                 .map(|arms| {
                     Node::Expr(Expr::new(ExprKind::Match { scrutinee: scrutinee.clone(), arms, ty: ty.clone() }))

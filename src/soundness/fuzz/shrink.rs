@@ -207,7 +207,7 @@ fn inlined(expr: &Expr) -> Option<Expr> {
 
 /// The sample without these declarations, unless the rest mentions one of them.
 fn without_declarations(sample: &Sample, gone: Range<u32>) -> Option<Sample> {
-    // The mark of a subtracted effect member is no declaration, and stays as it is.
+    // A fresh type is no declaration, and stays as it is.
     let later = gone.end..sample.program.decls.len() as u32;
     let moved = |id: DeclId| DeclId(if later.contains(&id.0) { id.0 - gone.len() as u32 } else { id.0 });
     let mut emptied = sample.clone();

@@ -1,5 +1,6 @@
 //! All that the fuzzer asks of one sample.
 
+use super::mutate::Mutator;
 use super::panics::catching;
 use super::{Failure, Tally, reprint};
 use crate::base::{Budget, Stop};
@@ -9,13 +10,14 @@ use crate::soundness::{End, Flaw, Generator, Goal, Horizon, Quantifier, Sample, 
 use crate::typing::{Rules, TypeSystem};
 
 /// Enough for all but one or two generated programs in a hundred.
-const HORIZON: Horizon = Horizon::Work(3_000);
+pub(super) const HORIZON: Horizon = Horizon::Work(3_000);
 
 const DECIDED_ONE_IN: u64 = 4;
 
 pub(super) struct Trial<'b> {
     pub rules: Rules,
     pub budget: &'b Budget,
+    pub horizon: Horizon,
 }
 
 pub(super) enum Verdict {
@@ -64,14 +66,19 @@ impl Trial<'_> {
         Some(Failure { sample, violation: Flaw::BrokenLaw(how).into() })
     }
 
-    /// Verifies a program with effect members, and tries the laws under its declarations.
-    pub fn of_package(&self, generator: &Generator, seed: u64, tally: &mut Tally) -> Result<Option<Failure>, Stop> {
-        let Some(sample) = generator.package(seed, self.budget) else { return self.budget.check().map(|()| None) };
-        if let Verdict::Fails(violation) = self.of(&sample, tally)? {
-            return Ok(Some(Failure { sample, violation: *violation }));
+    /// Puts mutants to the checker. The first that it accepts is run, and is the last.
+    pub fn of_mutants(&self, mut mutator: Mutator, most: usize, tally: &mut Tally) -> Result<Option<Failure>, Stop> {
+        for sample in std::iter::from_fn(|| mutator.mutant()).take(most) {
+            let verdict = self.of(&sample, tally)?;
+            tally.mutants += 1;
+            tally.accepted_mutants += u64::from(!matches!(verdict, Verdict::Refused));
+            match verdict {
+                Verdict::Refused => {}
+                Verdict::Holds(_) => break,
+                Verdict::Fails(violation) => return Ok(Some(Failure { sample, violation: *violation })),
+            }
         }
-        let broken = generator.broken_law_of_members(&sample, seed);
-        Ok(broken.map(|(sample, how)| Failure { sample, violation: Flaw::BrokenLaw(how).into() }))
+        Ok(None)
     }
 
     /// A verdict that a stop may have had a part in is none.
@@ -88,7 +95,7 @@ impl Trial<'_> {
             return Verdict::Refused;
         };
         let Ok(monad) = choose_monad(program, entry, &own.effect, None) else { return Verdict::Refused };
-        let goal = Goal { claim: None, quantifier: Quantifier::Forall, horizon: HORIZON, is_checked: true };
+        let goal = Goal { claim: None, quantifier: Quantifier::Forall, horizon: self.horizon, is_checked: true };
         let mut verification = verify(&types, entry, &own, monad, &goal, self.budget);
         // No effect asks for `mdp`, so some of the programs that draw are run in it too.
         let is_decided_too = monad == MonadKind::Dist && verification.steps.is_multiple_of(DECIDED_ONE_IN);

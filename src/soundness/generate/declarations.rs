@@ -39,11 +39,14 @@ impl Draft {
         Draft { program: prelude, pool, lineages: Lineages::default() }
     }
 
-    /// With the open types that `program` declares already.
+    /// With the open types that `program` declares already, and `Scope` if one of them is in a scope.
     pub fn of_declared(program: Program, style: Style, rng: &mut Rng) -> Draft {
         let mut draft = Draft::new(program, style, rng);
         let is_open = |id: &DeclId| !draft.program[*id].in_prelude && matches!(draft.program[*id].kind, DeclKind::Open);
         draft.pool.types = draft.program.ids().filter(is_open).collect();
+        let types = TypeSystem::new(&draft.program, Rules::default());
+        let has_scopes = draft.pool.types.iter().any(|id| types.is_scoped(*id));
+        draft.pool.types.extend(has_scopes.then_some(draft.program.prelude.scope));
         draft
     }
 }

@@ -18,6 +18,9 @@ impl Maker<'_> {
     }
 
     pub(super) fn atom(&mut self) -> Option<Atom> {
+        if self.pool.style.is_dense {
+            return self.dense_atom();
+        }
         self.part(|this| {
             let receiver = match this.roll() {
                 0..40 => this.type_variable(),
@@ -38,24 +41,9 @@ impl Maker<'_> {
             } else {
                 this.type_args(&params, vec![None; params.len()], 0)?
             };
-            let atom = Atom::new(receiver, method, args).less(this.member_to_subtract().as_slice());
+            let atom = Atom::new(receiver, method, args);
             Some(if this.chance_if_generic(35, 15) { this.near_atom(&atom) } else { atom })
         })
-    }
-
-    /// `\ T.Name` now and then, where there are effect members.
-    fn member_to_subtract(&mut self) -> Option<Caught> {
-        if !self.pool.style.has_members {
-            return None;
-        }
-        let declared = self.pool.types.iter().filter(|id| self.program()[**id].type_params.is_empty());
-        let holders = self.phi.params().map(|param| Type::var(param.var)).chain(declared.map(|id| super::plain(*id)));
-        let members = |ty: Type| {
-            let names = self.types.method_names(&self.phi, &ty).into_iter().filter(|name| is_effect_member(*name));
-            names.map(move |name| Caught::new(ty.clone(), name))
-        };
-        let members: Vec<Caught> = holders.flat_map(members).collect();
-        self.pick(&members).filter(|_| self.chance(30))
     }
 
     fn method_of(&mut self, ty: Type) -> Option<(Type, Symbol)> {
@@ -94,12 +82,9 @@ impl Maker<'_> {
         let mut near = atom.clone();
         let is_written = !parents_of(&atom.receiver).iter().flat_map(|parent| &parent.args).any(Type::is_omitted);
         match (self.roll(), atom.receiver.as_nominal()) {
-            _ if let Some(member) = self.member_to_subtract() => {
-                near.minus.pop();
-                near.minus.push(member);
-            }
+            _ if self.pool.style.is_dense => near = self.dense_near_atom(atom).unwrap_or(near),
             (0..30, _) if !atom.minus.is_empty() => drop(near.minus.remove(self.rng.usize(..atom.minus.len()))),
-            (30..45, _) if let Some(caught) = near.minus.last_mut().filter(|last| last.member().is_none()) => {
+            (30..45, _) if let Some(caught) = near.minus.last_mut() => {
                 let receiver = caught.receiver.as_nominal().and_then(|exact| self.catching_near(exact, caught.method));
                 caught.receiver = receiver.unwrap_or(caught.receiver.clone());
             }

@@ -17,6 +17,7 @@ impl Maker<'_> {
                 this.continued(first, goal, size - first_size)
             }
             82..92 if this.has_counter() => this.count().and_then(|first| this.continued(first, goal, size - 1)),
+            79 | 80 if let Some(first) = this.instance() => this.continued(first, goal, size),
             81 => this.memoised().and_then(|first| this.ending_or_continued(first, goal, size - 1)),
             92.. => this.primitive().and_then(|first| this.ending_or_continued(first, goal, size - 1)),
             _ => {
@@ -55,6 +56,14 @@ impl Maker<'_> {
             }
         })?;
         Some(first.then(var, rest))
+    }
+
+    /// (t-new). Clauses on instances, and scopes, are in the programs that are written as text.
+    fn instance(&mut self) -> Option<Typed> {
+        let of = self.part(|this| this.open_nominal(0))?;
+        let is_concrete = self.types.abstract_methods(std::slice::from_ref(&of), &[]).is_empty();
+        (is_concrete || self.slips(Slip::Cover, 50))
+            .then(|| Typed::pure(Expr::new(ExprKind::New(of.clone())), of.into()))
     }
 
     /// (t-reify), for `memo`. Models have the reifications whose bodies draw.

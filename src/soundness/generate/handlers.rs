@@ -52,6 +52,9 @@ impl Maker<'_> {
 
     /// `N.m` for an atom `T.m` of `effect` and an `N` near `T`, or else for any magic method.
     pub(super) fn catching(&mut self, effect: &Effect) -> Option<Caught> {
+        if self.pool.style.is_dense {
+            return self.dense_clause();
+        }
         let atom = match effect {
             Effect::Atoms(atoms) if self.chance(92) => self.pick(atoms),
             _ => None,
@@ -60,7 +63,11 @@ impl Maker<'_> {
             let exact = self.nominal_for(&atom)?;
             Some(Caught { receiver: self.catching_near(&exact, atom.method)?, method: atom.method })
         });
-        near.or_else(|| self.magic_method())
+        let caught = near.or_else(|| self.magic_method())?;
+        // Only the checker has a clause on a variable that is no own type.
+        let variable = (!self.pool.style.is_run && self.chance(30)).then(|| self.type_variable()).flatten();
+        let variable = variable.filter(|ty| self.types.is_magic(&self.phi.promote(ty), caught.method));
+        Some(Caught { receiver: variable.unwrap_or(caught.receiver), ..caught })
     }
 
     /// A type near `exact` in which `method` is magic.

@@ -6,17 +6,21 @@
 
 mod calls;
 mod declarations;
+mod dense;
 mod effects;
 mod expressions;
 mod handlers;
+mod instances;
 mod laws;
 mod packages;
 mod recursion;
 mod style;
 mod types;
 mod values;
+mod written;
 
 pub(super) use declarations::{field_methods, magic_effect};
+pub(super) use written::{Discord, Topic, Written};
 
 use super::Sample;
 use crate::calculus::*;

@@ -1,58 +1,12 @@
-//! Random programs on effect members, own types and `this`. They are text, since it is inference that opens variables.
-//!
-//! Each line is drawn with no regard for the rules, and stays if the checker accepts it. So many narrowly miss a premise.
+//! The text of programs with a type `Res` that has an effect member, and with `this` in the heads of its methods.
 
-use super::Generator;
-use crate::base::{Budget, Sources};
-use crate::elaborate::{LoadError, Request, load};
-use crate::soundness::Sample;
+use super::written::{Author, declares};
 use fastrand::Rng;
 
 const OPERATIONS: [&str; 3] = ["A", "B", "C"];
-const FIXED: &str = "A < Console  B < A  C < Console  Tag[X] < Console\n";
-/// How often the lines that are refused are dropped, and the entry is drawn again.
-const ROUNDS: usize = 8;
+const AGAIN: &str = "! this.next = this.next()";
 
-impl Generator {
-    /// A program with a type `Res` that has an effect member, if one is found in time.
-    pub fn package(&self, seed: u64, budget: &Budget) -> Option<Sample> {
-        self.package_noting(seed, budget, |_, _| ())
-    }
-
-    /// `refused` is told each text that does not load, with its errors.
-    pub(in crate::soundness) fn package_noting(
-        &self,
-        seed: u64,
-        budget: &Budget,
-        mut refused: impl FnMut(&str, &[crate::base::Diagnostic]),
-    ) -> Option<Sample> {
-        let mut author = Author::new(seed);
-        let mut lines = author.declarations();
-        for _ in 0..ROUNDS {
-            author.keep_to(&lines);
-            let text = format!("{}\nmain = {}\n{FIXED}", lines.join("\n"), author.expr(3));
-            let mut sources = Sources::default();
-            let request = Request {
-                files: vec![sources.add_text("package.mgc", &text)],
-                rules: self.rules,
-                ..Request::default()
-            };
-            match load(&mut sources, &request, budget) {
-                Ok(loaded) => return Some(Sample { entry: loaded.entry?.expr, program: loaded.program }),
-                Err(LoadError::Stopped(_)) => return None,
-                Err(LoadError::Refused(errors)) => {
-                    refused(&text, &errors);
-                    let faulty = Vec::from_iter(errors.iter().filter_map(|it| Some(sources.start(it.span()?).line)));
-                    lines =
-                        (1..).zip(lines).filter(|(number, _)| !faulty.contains(number)).map(|(_, line)| line).collect();
-                }
-            }
-        }
-        None
-    }
-}
-
-struct Author {
+pub(super) struct PackageAuthor {
     rng: Rng,
     /// The operations of the bounds of `Res.E`. No upper bound is `any`.
     lower: Vec<&'static str>,
@@ -68,10 +22,56 @@ fn effect_of(operations: &[&str]) -> String {
     operations.iter().fold("pure".into(), |effect, operation| format!("{effect} | {operation}.print"))
 }
 
-impl Author {
-    fn new(seed: u64) -> Author {
+impl Author for PackageAuthor {
+    fn module(&self) -> &'static str {
+        "A < Console  B < A  C < Console  Tag[X] < Console\n"
+    }
+
+    fn declarations(&mut self) -> Vec<String> {
+        let upper = self.upper.as_ref().map_or("any".into(), |upper| effect_of(upper));
+        let mut lines = vec![format!(
+            "Res {{ effect E >= {} <= {upper}  abs use(): Unit ! this.E  abs next(): Unit ! A.print | C.print  \
+             abs handle(body: () -> Unit): Unit ! body.apply \\ this.E  abs feed(f: () -> Unit ! this.next): Unit ! pure  \
+             abs again(): Unit ! this.next  def later(): (() -> Unit ! this.E | this.next) = fn() => {{ this.use(); this.next() }} }}",
+            effect_of(&self.nearly(&self.lower.clone()))
+        )];
+        let delegate = |effect: &str, to: &str| {
+            format!(
+                "{{ effect E = {effect}.E  def use(): Unit = {to}.use()  def handle(body: () -> Unit): Unit = \
+                 {to}.handle(body)  def next(): Unit = ()  def again(): Unit = ()  \
+                 def feed(f: () -> Unit ! this.next): Unit ! pure = () }}"
+            )
+        };
+        lines.extend([
+            format!("R0 < Res {}", self.implementation()),
+            format!("R1 < Res {}", self.implementation()),
+            self.heirs(),
+            "def repeated(r: Res): Unit ! r.next = r.again()".into(),
+            format!("def made(): Res = Res {}", self.implementation()),
+            format!("def wrap(r: Res): Res = Res {}", delegate("r", "r")),
+            format!("data Held[X < Res](it: X) < Res {}", delegate("X", "this.it")),
+            "def tag[X < Res](r: X): Unit = try Tag[X].print(\"\") with { continue Tag[R0].print(_) => r.use() }"
+                .into(),
+        ]);
+        self.declared = ["R0", "R1", "R2", "repeated", "made", "wrap", "Held", "tag"].map(String::from).into();
+        for name in ["f0", "f1", "f2"] {
+            lines.push(self.function(name));
+            self.declared.push(name.into());
+        }
+        lines
+    }
+
+    fn entry(&mut self, kept: &[String]) -> String {
+        self.declared.retain(|name| declares(kept, name));
+        let repeats = self.declares("repeated") && self.declares("R2") && self.chance(30);
+        format!("{}{}", if repeats { "repeated(R3); " } else { "" }, self.expr(3))
+    }
+}
+
+impl PackageAuthor {
+    pub fn new(seed: u64) -> PackageAuthor {
         let (lower, upper, declared, resources, thunks) = Default::default();
-        let mut author = Author { rng: Rng::with_seed(seed), lower, upper, declared, resources, thunks };
+        let mut author = PackageAuthor { rng: Rng::with_seed(seed), lower, upper, declared, resources, thunks };
         author.lower = author.some_of(&OPERATIONS, 15);
         author.upper = author.chance(65).then(|| [author.lower.clone(), author.some_of(&OPERATIONS, 60)].concat());
         author
@@ -98,55 +98,30 @@ impl Author {
         }
     }
 
-    fn keep_to(&mut self, lines: &[String]) {
-        let starts =
-            |line: &String, name: &str| line.trim_start_matches("def ").trim_start_matches("data ").starts_with(name);
-        self.declared.retain(|name| lines.iter().any(|line| starts(line, name)));
-    }
-
-    fn declarations(&mut self) -> Vec<String> {
-        let upper = self.upper.as_ref().map_or("any".into(), |upper| effect_of(upper));
-        let mut lines = vec![format!(
-            "Res {{ effect E >= {} <= {upper}  abs use(): Unit ! this.E  abs next(): Unit ! A.print | C.print  \
-             abs handle(body: () -> Unit): Unit ! body.apply \\ this.E  abs feed(f: () -> Unit ! this.next): Unit ! pure  \
-             def later(): (() -> Unit ! this.E | this.next) = fn() => {{ this.use(); this.next() }} }}",
-            effect_of(&self.nearly(&self.lower.clone()))
-        )];
-        let delegate = |effect: &str, to: &str| {
-            format!(
-                "{{ effect E = {effect}.E  def use(): Unit = {to}.use()  def handle(body: () -> Unit): Unit = \
-                 {to}.handle(body)  def next(): Unit = ()  def feed(f: () -> Unit ! this.next): Unit ! pure = f() }}"
-            )
-        };
-        lines.extend([
-            format!("R0 < Res {}", self.implementation()),
-            format!("R1 < Res {}", self.implementation()),
-            format!("def made(): Res = Res {}", self.implementation()),
-            format!("def wrap(r: Res): Res = Res {}", delegate("r", "r")),
-            format!("data Held[X < Res](it: X) < Res {}", delegate("X", "this.it")),
-            "def tag[X < Res](r: X): Unit = try Tag[X].print(\"\") with { continue Tag[R0].print(_) => r.use() }"
-                .into(),
-        ]);
-        self.declared = ["R0", "R1", "made", "wrap", "Held", "tag"].map(String::from).into();
-        for name in ["f0", "f1", "f2"] {
-            lines.push(self.function(name));
-            self.declared.push(name.into());
-        }
-        lines
+    /// `R3` overrides `next`, so it is not enough for the `again` of `R2` to do what the `next` of `R2` does.
+    fn heirs(&mut self) -> String {
+        let again = if self.chance(30) { "= A.print(\"\")" } else { AGAIN };
+        format!("R2 < Res {}  R3 < R2 {{ def next(): Unit = () }}", self.implementation_with(vec!["A"], again))
     }
 
     fn implementation(&mut self) -> String {
+        let next = self.some_of(&OPERATIONS, 25);
+        self.implementation_with(next, AGAIN)
+    }
+
+    fn implementation_with(&mut self, next: Vec<&'static str>, again: &str) -> String {
         let most = self.upper.clone().unwrap_or(OPERATIONS.into());
         let defined = [self.lower.clone(), self.some_of(&most, 50)].concat();
         let calls = |operations: Vec<&str>| {
             operations.iter().map(|it| format!("{it}.print(\"\"); ")).collect::<String>() + "()"
         };
-        let (used, next) = (calls(self.nearly(&defined)), self.some_of(&OPERATIONS, 25));
+        let used = calls(self.nearly(&defined));
         let clauses: String =
             self.nearly(&defined).iter().map(|it| format!("continue {it}.print(_) => ()  ")).collect();
-        let feeds = if next.is_empty() || self.chance(8) { "f()" } else { "()" };
+        let feeds = if self.chance(3) { "f()" } else { "()" };
         format!(
             "{{ effect E = {}  def use(): Unit = {used}  def next(): Unit = {}  \
+             def again(): Unit {again}  \
              def handle(body: () -> Unit): Unit = try body() with {{ {clauses}return x => x }}  \
              def feed(f: () -> Unit ! this.next): Unit ! pure = {feeds} }}",
             effect_of(&self.nearly(&defined)),
@@ -157,7 +132,7 @@ impl Author {
     /// `name(a, b, g)`, for two resources and a thunk.
     fn function(&mut self, name: &str) -> String {
         (self.resources, self.thunks) = (vec!["a".into(), "b".into()], vec!["g".into()]);
-        let resources = ["(a: Res, b: Res", "(a: Res, b: Res", "[X < Res](a: X, b: X"][self.rng.usize(..3)];
+        let resources = ["(a: Res, b: Res", "(a: Res, b: a", "[X < Res](a: X, b: X"][self.rng.usize(..3)];
         let (takes, gives) = (self.written_effect(50), self.written_effect(35));
         let line = format!("def {name}{resources}, g: () -> Unit{takes}): Unit{gives} = {}", self.expr(2));
         (self.resources, self.thunks) = Default::default();
@@ -190,6 +165,7 @@ impl Author {
                 format!("(if 1 < {} then {} else {})", self.rng.u8(..4), self.resource(0), self.resource(0))
             }
             33..60 if self.declares("made") => "made()".into(),
+            60..70 if self.declares("R2") => "R3".into(),
             60..80 if self.declares("R1") => "R1".into(),
             _ if self.declares("R0") => "R0".into(),
             _ => "made()".into(),
@@ -197,7 +173,7 @@ impl Author {
     }
 
     /// What `make` gives with one more variable of type `Res`, whose name it is told.
-    fn with_resource(&mut self, make: impl FnOnce(&mut Author, &str) -> String) -> String {
+    fn with_resource(&mut self, make: impl FnOnce(&mut Self, &str) -> String) -> String {
         let name = format!("x{}", self.resources.len());
         self.resources.push(name.clone());
         let made = make(self, &name);
@@ -209,6 +185,7 @@ impl Author {
         match (self.rng.u8(..100), self.rng.choice(&self.thunks).cloned()) {
             (0..25, Some(thunk)) => format!("{thunk}()"),
             (0..15, _) | (25..35, _) => format!("{}.print(\"\")", self.operation()),
+            (35..43, _) if self.declares("repeated") => format!("repeated({})", self.resource(1)),
             (35..50, _) => format!("{}.next()", self.resource(1)),
             (50..56, _) => format!("{}.later()()", self.resource(1)),
             (56..62, _) if self.declares("tag") => format!("tag({})", self.resource(1)),

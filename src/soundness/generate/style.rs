@@ -13,20 +13,20 @@ pub(super) struct Style {
     /// Whether it is run and printed. If not, it may also have what only the checker makes, such as an atom that leaves
     /// out some arguments and not others.
     pub is_run: bool,
-    /// Whether its types have effect members.
-    pub has_members: bool,
+    /// Whether its declarations were written as text, and its types and atoms come from a small stock.
+    pub is_dense: bool,
 }
 
 impl Style {
     pub fn of_program(rng: &mut Rng) -> Style {
-        Style { is_generic: rng.u8(..100) < 30, is_wide: rng.u8(..100) < 12, is_run: true, has_members: false }
+        Style { is_generic: rng.u8(..100) < 30, is_wide: rng.u8(..100) < 12, is_run: true, is_dense: false }
     }
 
     pub fn of_laws(rng: &mut Rng) -> Style {
-        Style { is_generic: rng.u8(..100) < 80, is_wide: rng.u8(..100) < 45, is_run: false, has_members: false }
+        Style { is_generic: rng.u8(..100) < 80, is_wide: rng.u8(..100) < 45, is_run: false, is_dense: false }
     }
 
-    pub const OF_PACKAGES: Style = Style { is_generic: true, is_wide: false, is_run: false, has_members: true };
+    pub const OF_WRITTEN: Style = Style { is_generic: true, is_wide: false, is_run: false, is_dense: true };
 }
 
 /// A kind of premise that a phrase may narrowly miss, once. The checker should refuse the phrase, which is then made

@@ -95,6 +95,9 @@ impl Maker<'_> {
 
     /// An argument for `var`, which its own bound may mention.
     pub(super) fn type_arg(&mut self, var: TypeVar, bound: Type, depth: usize) -> Option<Type> {
+        if self.pool.style.is_dense {
+            return self.dense_type_arg(var, &bound);
+        }
         if bound.is_object() {
             return Some(if depth == 0 { self.leaf_type() } else { self.ty(depth - 1) });
         }
@@ -296,14 +299,15 @@ impl Maker<'_> {
 
     /// `X̄ ◁ Ū`: none most of the time, unless the program is generic. A bound may mention any of `X̄`.
     pub(super) fn type_params(&mut self, percent: u8) -> Vec<TypeParam> {
+        if self.pool.style.is_dense {
+            return if self.chance(percent) { self.dense_type_params() } else { Vec::new() };
+        }
         let mut params = Vec::new();
         let mut wants_more = self.chance_if_generic(percent.saturating_add(35), percent);
         while wants_more {
             let var = self.type_var(params.len());
             let bound = self.under(&params, |this| this.bound(var));
-            let bound = bound.unwrap_or_else(Type::object);
-            let is_package = self.types.undefined_member(&self.phi.with(&params), &bound).is_some();
-            params.push(TypeParam { var: TypeVar { exact: is_package && self.chance(60), ..var }, bound });
+            params.push(TypeParam { var, bound: bound.unwrap_or_else(Type::object) });
             wants_more = params.len() < 3 && self.chance_if_generic(90 - 35 * params.len() as u8, 12);
         }
         if self.chance(30) {

@@ -48,6 +48,15 @@ impl Maker<'_> {
         (0..count).map(filter).collect()
     }
 
+    /// `low[T̄/X̄] ≤ high[T̄/X̄]`.
+    fn is_below_at(&self, low: &Effect, high: &Effect, params: &[TypeParam], args: &[Type]) -> Tried {
+        let sigma = Substitution::of_params(params, args);
+        self.below_or_broken(&sigma.effect(low), &sigma.effect(high), |print| {
+            let (params, args) = (print.type_params(params), print.type_args(args));
+            format!("{} and {}, with {args} for {params}", print.effect(low), print.effect(high))
+        })
+    }
+
     fn below_or_broken(&self, effect: &Effect, allowed: &Effect, premises: impl Fn(&TypePrinter) -> String) -> Tried {
         let print = TypePrinter::exact(self.program());
         if effect == allowed || *allowed == Effect::Any {
@@ -95,11 +104,31 @@ pub(super) fn substitution_keeps_subeffects(maker: &mut Maker) -> Tried {
         Some((low.clone(), maker.larger(&low)?))
     })?;
     let args = maker.type_args(&params, vec![None; params.len()], 0)?;
-    let sigma = Substitution::of_params(&params, &args);
-    maker.below_or_broken(&sigma.effect(&low), &sigma.effect(&high), |print| {
-        let (params, args) = (print.type_params(&params), print.type_args(&args));
-        format!("{} and {}, with {args} for {params}", print.effect(&low), print.effect(&high))
-    })
+    maker.is_below_at(&low, &high, &params, &args)
+}
+
+/// The same for every two of some atoms. It does not have to guess which may be in order.
+pub(super) fn substitution_keeps_the_order_of_atoms(maker: &mut Maker) -> Tried {
+    const ATOMS: usize = 8;
+    const SUBSTITUTIONS: usize = 3;
+    let params = maker.type_params(100);
+    let ordered = maker.under(&params, |maker| {
+        let mut atoms = Vec::from_iter((0..ATOMS).filter_map(|_| maker.atom()).map(Effect::from));
+        atoms.dedup();
+        let pairs = atoms.iter().flat_map(|low| atoms.iter().map(move |high| (low.clone(), high.clone())));
+        Vec::from_iter(pairs.filter(|(low, high)| low != high && maker.is_subeffect(low, high) == Some(true)))
+    });
+    let mut tried = None;
+    for _ in 0..SUBSTITUTIONS {
+        let Some(args) = maker.type_args(&params, vec![None; params.len()], 0) else { continue };
+        for (low, high) in &ordered {
+            match maker.is_below_at(low, high, &params, &args) {
+                broken @ Some(Err(_)) => return broken,
+                held => tried = tried.or(held),
+            }
+        }
+    }
+    tried
 }
 
 /// `E ≤ E'` implies `F(E) ≤ F(E')`.

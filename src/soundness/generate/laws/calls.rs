@@ -48,24 +48,35 @@ impl Maker<'_> {
         let (mut effect, mut minus) = (effect.clone(), Vec::new());
         self.fuel = FUEL;
         for _ in 0..MAX_UNFOLDINGS {
-            let Effect::Atoms(atoms) = &effect else { return Some(Effect::Any) };
+            let Effect::Atoms(atoms) = &effect else {
+                return (!minus.iter().any(|caught| self.is_in_member(&effect, caught))).then_some(Effect::Any);
+            };
             let atom = self.pick(atoms)?;
             let receiver = self.receiver_in(&atom.receiver, aims)?;
             let member = self.types.mtype(&TypeEnv::EMPTY, &receiver, atom.method).ok()??;
             let args = self.type_args(&member.ty.type_params, given(&atom.type_args), 0)?;
             minus.extend(atom.minus);
             if member.kind == MethodKind::Mgc {
-                let call = Atom::new(receiver.nominal_part(), atom.method, args);
+                let call = match self.types.scope_of_method(&TypeEnv::EMPTY, &receiver, atom.method) {
+                    Some(scope) => self.prelude.use_of(scope),
+                    None => Atom::new(receiver.nominal_part(), atom.method, args),
+                };
                 return (!minus.iter().any(|caught| self.is_caught(&call, caught))).then(|| call.into());
             }
-            effect = Substitution::of_params(&member.ty.type_params, &args).effect(&member.ty.effect);
+            effect =
+                Substitution::of_params(&member.ty.type_params, &args).effect(&member.ty.clone().at(&receiver).effect);
         }
         None
     }
 
+    fn is_in_member(&self, calls: &Effect, caught: &Caught) -> bool {
+        caught.member().is_some_and(|member| self.types.subeffect(&TypeEnv::EMPTY, calls, &member.into()) != Ok(false))
+    }
+
     fn is_caught(&self, call: &Atom, caught: &Caught) -> bool {
-        caught.method == call.method
-            && parents_of(&caught.receiver).iter().all(|it| self.has_ancestor(&call.receiver, it))
+        self.is_in_member(&call.clone().into(), caught)
+            || caught.method == call.method
+                && parents_of(&caught.receiver).iter().all(|it| self.has_ancestor(&call.receiver, it))
     }
 
     fn stands_for(&self, atom: &Atom, call: &Atom) -> bool {

@@ -224,6 +224,18 @@ pub(super) fn unbounded_atom_meets_every_clause(maker: &mut Maker) -> Tried {
     Some(tried.map_err(|how| format!("{how}, from {} through {}", print.effect(&effect), show(&print, &clauses))))
 }
 
+/// `L ≤ X.Name ≤ U`, for `effect Name >= L <= U`.
+pub(super) fn member_lies_within_its_bounds(maker: &mut Maker) -> Tried {
+    let params = maker.type_params(100);
+    maker.phi = maker.types.check_type_params(&maker.phi, &params).ok()?;
+    let atom = maker.attempt(4, |this| this.atom().filter(|atom| is_effect_member(atom.method)))?;
+    let ty = maker.types.mtype(&maker.phi, &maker.phi.promote(&atom.receiver), atom.method).ok()??.ty;
+    let row = [ty.lower_bound(), Atom { minus: Vec::new(), ..atom }.into(), ty.effect];
+    let is_ordered = row.is_sorted_by(|low, high| maker.types.subeffect(&maker.phi, low, high) != Ok(false));
+    let print = TypePrinter::exact(maker.program());
+    Some(require(is_ordered, || row.map(|effect| print.effect(&effect)).join("  ≤  ")))
+}
+
 pub(super) fn formation_has_its_premises(maker: &mut Maker) -> Tried {
     maker.slip = maker.chance(40).then_some(Slip::Bound);
     let mut parents = vec![maker.open_nominal(1)?];

@@ -49,20 +49,23 @@ const LAWS_OF_THE_FILTER: [Law; 4] = [
     law("the filter allows what its handler does", 6, calls::filter_allows_what_the_handler_does),
 ];
 
-/// Those that subject reduction rests on. The others state premises again, and know no effect member.
-const LAWS_OF_MEMBERS: [Law; 5] = [
+/// For the atoms of members, instances and scopes: the laws of the filter, and those that subject reduction rests on.
+const LAWS_OF_ABSTRACTION: [Law; 9] = [
     law("subtyping is transitive", 2, algebra::subtyping_is_transitive),
-    law("the order of effects is transitive", 12, algebra::subeffects_are_transitive),
-    law("substitution keeps the order of effects", 12, algebra::substitution_keeps_subeffects),
-    law("the filter is monotone", 8, algebra::filter_is_monotone),
-    law("the filter can only shrink under substitution", 8, algebra::filter_shrinks_under_substitution),
+    law("the order of effects is transitive", 6, algebra::subeffects_are_transitive),
+    law("substitution keeps the order of effects", 10, algebra::substitution_keeps_subeffects),
+    law("substitution keeps the order of atoms", 6, algebra::substitution_keeps_the_order_of_atoms),
+    law("a member lies within its bounds", 2, inversion::member_lies_within_its_bounds),
+    Law { tries: 3, ..LAWS_OF_THE_FILTER[0] },
+    Law { tries: 6, ..LAWS_OF_THE_FILTER[1] },
+    Law { tries: 10, ..LAWS_OF_THE_FILTER[2] },
+    Law { tries: 6, ..LAWS_OF_THE_FILTER[3] },
 ];
 
 impl Generator {
-    /// How a law does not hold under the declarations of a [package](Generator::package), if one does not.
-    pub fn broken_law_of_members(&self, package: &Sample, seed: u64) -> Option<(Sample, String)> {
-        let draft = Draft::of_declared(package.program.clone(), Style::OF_PACKAGES, &mut Rng::with_seed(seed));
-        self.try_laws_under(draft, seed, LAWS_OF_MEMBERS.iter()).err()
+    /// How a law does not hold under the declarations of a [written](Generator::written) program, if one does not.
+    pub fn broken_law_of_abstraction(&self, written: &Sample, seed: u64) -> Option<(Sample, String)> {
+        self.try_laws_under(draft_of(written, seed), seed, LAWS_OF_ABSTRACTION.iter()).err()
     }
 
     /// Random declarations under which a law does not hold, and how, if the seed gives any.
@@ -100,6 +103,10 @@ impl Generator {
     }
 }
 
+fn draft_of(written: &Sample, seed: u64) -> Draft {
+    Draft::of_declared(written.program.clone(), Style::OF_WRITTEN, &mut Rng::with_seed(seed))
+}
+
 impl Law {
     fn try_under_type_params(&self, maker: &mut Maker) -> Tried {
         // A slip that an earlier law has left unused would break this one's premises.
@@ -123,6 +130,8 @@ impl Law {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::Budget;
+    use crate::soundness::generate::Topic;
     use crate::soundness::tests::for_seeds;
     use std::cell::Cell;
 
@@ -145,6 +154,20 @@ mod tests {
         for law in LAWS.into_iter().chain(LAWS_OF_THE_FILTER) {
             let held = times_held(Rules::Repaired, law).unwrap_or_else(|how| panic!("{how}"));
             assert!(held > PROGRAMS as usize / 2, "the premises held only {held} times: {}", law.says);
+        }
+    }
+
+    #[test]
+    fn each_law_holds_of_members_instances_and_scopes_and_is_not_idle() {
+        let generator = Generator::new(Rules::Repaired);
+        for topic in [Topic::Packages, Topic::Instances] {
+            let written =
+                (0..).find_map(|seed| generator.written(topic, seed, &Budget::default()).ok()?).unwrap().sample;
+            for law in LAWS_OF_ABSTRACTION {
+                let held = generator.try_laws_under(draft_of(&written, 1), 1, [Law { tries: 150, ..law }].iter());
+                let held = held.unwrap_or_else(|(_, how)| panic!("{how}"));
+                assert!(held >= 3, "the premises held only {held} times for {topic:?}: {}", law.says);
+            }
         }
     }
 
