@@ -59,15 +59,13 @@ pub struct Typed {
 /// Puts what was observed into words. It comes after the errors are worded, since it changes the effects.
 pub fn describe(cx: &mut Context, metas: &mut Metas, outline: &Outline, analysis: &mut Analysis) {
     let has_gaps = effects::assume_worst_of_gaps(cx, metas);
-    if let (Some(focus), Some(observations)) = (analysis.focus, &mut cx.observations) {
-        observations.found.retain(|it| it.span.touches(focus) || outline.main.is_some_and(|(main, _)| main == it.span));
-    }
     if !analysis.skims {
+        cx.observations.iter_mut().for_each(|observations| observations.focus = None);
         observe_declarations(cx, outline);
     }
     let Observations { mut found, binders, hole, .. } = *cx.observations.take().unwrap_or_default();
     found.reverse();
-    found.sort_by_key(|observation| observation.span);
+    found.sort_by_cached_key(|observation| observation.span);
     found.dedup_by_key(|observation| observation.span);
     let definitions = Definitions::new(outline, binders);
     cx.ask(|types| {

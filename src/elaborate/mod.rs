@@ -126,9 +126,10 @@ fn elaborate_outline<'a>(
     unchecked: bool,
     typed: Option<&mut Analysis>,
 ) -> Result<Elaborated, Vec<Diagnostic>> {
-    cx.observations = typed
-        .as_ref()
-        .map(|asked| Box::new(Observations { only: asked.focus.filter(|_| asked.skims), ..Observations::default() }));
+    cx.observations = typed.as_ref().map(|&&mut Analysis { focus, skims, .. }| {
+        let (only, main) = (focus.filter(|_| skims), outline.main.map(|(main, _)| main));
+        Box::new(Observations { only, focus, main, ..Observations::default() })
+    });
     let first = DeclId(cx.program.decls.len() as u32);
     let start = Context::new(cx.program.clone(), cx.scope.clone(), cx.rules, &cx.budget);
     cx.errors.append(&mut outline.errors);

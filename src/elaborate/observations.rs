@@ -17,6 +17,9 @@ pub struct Observations {
     pub hole: Option<Hole>,
     /// If there is one, only the methods that touch it are inferred, and the others may have any effect.
     pub only: Option<Span>,
+    /// If there is one, only what touches it is noted, and `main`.
+    pub focus: Option<Span>,
+    pub main: Option<Span>,
 }
 
 /// What there is around a [`HOLE`](super::HOLE).
@@ -53,9 +56,11 @@ pub enum Referent {
 }
 
 impl Context<'_> {
-    /// `what` is called only if an analysis was asked for.
+    /// `what` is called only if an analysis was asked for, of this place.
     pub fn observe(&mut self, span: Span, what: impl FnOnce(&Self) -> (Subject, Option<Referent>)) {
-        if let Some(mut observations) = self.observations.take() {
+        let is_wanted =
+            |it: &mut Box<Observations>| it.focus.is_none_or(|focus| span.touches(focus)) || it.main == Some(span);
+        if let Some(mut observations) = self.observations.take_if(is_wanted) {
             let (subject, referent) = what(self);
             observations.found.push(Observation { span, phi: self.phi.clone(), subject, referent });
             self.observations = Some(observations);
