@@ -11,7 +11,7 @@ impl TypeSystem<'_> {
     /// Φ; Γ ⊢ _distribution(v, w) : List[(A, Rat)] ! F.apply \ Random
     /// ```
     /// `_stationary(v, s, w)` is the same for a function of `A`, with `s : A`. `_memo(v)` has the result type of a function
-    /// that can only raise.
+    /// that can only raise, and all its effect.
     pub(super) fn reified_type(&self, phi: &TypeEnv, kind: Reification, args: &[Type]) -> Checked<Type> {
         let (prelude, (arity, called)) = (&self.program().prelude, kind.arities());
         same_count(arity, args.len())?;
@@ -38,9 +38,13 @@ impl TypeSystem<'_> {
 
     /// The effect of `op` on well-typed arguments of the types `args`. It is not simplified.
     pub fn primitive_effect(&self, op: Primitive, args: &[Type]) -> Effect {
-        let (Primitive::Reify(_), [function, ..]) = (op, args) else { return Effect::PURE };
+        let (Primitive::Reify(kind), [function, ..]) = (op, args) else { return Effect::PURE };
+        let call = Atom::new(function.clone(), "apply".into(), Vec::new());
+        if kind == Reification::Memo {
+            return call.into();
+        }
         let draws = self.atoms_of(self.program().prelude.random).map(|atom| Caught::new(atom.receiver, atom.method));
-        Atom::new(function.clone(), "apply".into(), Vec::new()).less(&Vec::from_iter(draws)).into()
+        call.less(&Vec::from_iter(draws)).into()
     }
 
     /// For all calls of the magic methods of a type of the prelude that has no parameters.

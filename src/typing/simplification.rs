@@ -100,6 +100,8 @@ impl Simplifier<'_, '_> {
         match effect {
             // (top)  ⊤ ⇓ ⊤
             Effect::Any if self.types.is_in_subtracted_member(self.phi, None, minus)? => {}
+            // A substitution may define that member as `any`, and then nothing is left to allow.
+            Effect::Any if matches!(self.side, Side::Allowed) && minus.iter().any(is_open_member) => {}
             Effect::Any => self.found.add(Effect::Any),
             // (empty), (simplify-union)
             Effect::Atoms(atoms) => atoms.iter().try_for_each(|atom| self.atom(atom.clone().less(minus)))?,
@@ -201,6 +203,10 @@ impl<'s, 'p> Simplifier<'s, 'p> {
         let (found, unfolded, needed) = Default::default();
         Simplifier { types, phi, side, found, unfolded, visits: 0, needed, widening }
     }
+}
+
+fn is_open_member(caught: &Caught) -> bool {
+    caught.member().is_some_and(|member| !member.receiver.free().is_empty())
 }
 
 /// `B.m[T̄] \ S` for the variable atom `X.m[T̄] \ S` and the bound `B` of `X`.
