@@ -123,11 +123,22 @@ impl Widener<'_, '_> {
         Ok(())
     }
 
+    /// Whether the subtraction asks for a type where the receiver has an unknown variable, to which none is equivalent.
+    fn never_catches(&self, caught: &Caught, atom: &Atom) -> bool {
+        let is_unknown = |arg: &Type| arg.as_var().is_some_and(|var| self.unknown.contains(&var));
+        let differs = |theirs: &Nominal| {
+            let ours = self.types.ancestor(parents_of(&atom.receiver), theirs.decl).map(|ours| ours.args);
+            ours.iter().flatten().zip(&theirs.args).any(|(ours, theirs)| is_unknown(ours) && !theirs.is_omitted())
+        };
+        caught.member().is_none() && parents_of(&self.phi.promote(&caught.receiver)).iter().any(differs)
+    }
+
     /// Whether the atom gives as much if it is widened only after a substitution. It may not if a subtraction is lost,
     /// or if the method of a variable is given less than all its type arguments, as by `W.run[Idle[Z]]`.
     fn widens_alike_later(&self, atom: &Atom, widened: &Atom) -> Result<bool, Limit> {
         let Widener { types, phi, unknown, .. } = *self;
-        if atom.minus != widened.minus || !atom.minus.is_empty() && atom.receiver != widened.receiver {
+        let may_come_true = |caught: &Caught| !self.never_catches(caught, atom);
+        if atom.minus != widened.minus || atom.receiver != widened.receiver && atom.minus.iter().any(may_come_true) {
             return Ok(false);
         }
         let member = types.mtype(phi, &atom.receiver, atom.method)?;

@@ -65,6 +65,10 @@ impl Maker<'_> {
         if self.is_subeffect(effect, allowed)? {
             return Some(Ok(()));
         }
+        // `any \ X.Name` is above everything as a set of calls, and the checker errs downwards on it on purpose.
+        if !allowed.free().is_empty() && self.types.simplify(&self.phi, allowed).ok()? == Effect::Any {
+            return None;
+        }
         Some(Err(format!("{} is not below {}, from {}", print.effect(effect), print.effect(allowed), premises(&print))))
     }
 }
