@@ -174,7 +174,8 @@ impl Parser<'_> {
         let start = self.at;
         self.advance();
         let name = self.name("the name of a function")?;
-        self.everyday_member(start, MethodKind::Def, name, Bodies::Written).map(Decl::Function)
+        let head = self.everyday_head(start, MethodKind::Def, name)?;
+        self.with_body(head, Bodies::Written).map(|function| Decl::Function(*function))
     }
 
     /// `'main' '=' seq`.

@@ -3,7 +3,7 @@
 use super::{Failed, Parse, Parser};
 use crate::base::Diagnostic;
 use crate::calculus::MethodKind;
-use crate::syntax::ast::{Expr, Member, Name, Notation, Object, Param, Type, TypeKind};
+use crate::syntax::ast::{Expr, Member, Name, Notation, Object, Param, Type, TypeKind, TypeParam};
 use crate::syntax::token::Kind;
 
 /// Whether a `def` has a body here.
@@ -45,7 +45,7 @@ impl Parser<'_> {
                 return Ok(members);
             }
             match self.member(bodies) {
-                Ok(member) => members.push(member),
+                Ok(member) => members.push(*member),
                 Err(Failed) => self.skip_to_member(start)?,
             }
         }
@@ -56,22 +56,28 @@ impl Parser<'_> {
         kind.is_closer() || matches!(kind, Kind::End | Kind::Case) || self.is_declaration_at_margin(index)
     }
 
-    fn member(&mut self, bodies: Bodies) -> Parse<Member> {
+    fn member(&mut self, bodies: Bodies) -> Parse<Box<Member>> {
+        self.head().and_then(|head| self.with_body(head, bodies))
+    }
+
+    /// Apart from `member`, and in a box, so that nothing large is on the stack while the body is read.
+    #[inline(never)]
+    fn head(&mut self) -> Parse<Box<Member>> {
         let start = self.at;
         if let Some(kind) = self.method_kind() {
             let name = self.method_name()?;
-            self.everyday_member(start, kind, name, bodies)
+            self.everyday_head(start, kind, name)
         } else if self.starts_effect_member(start) {
             self.effect_member()
         } else if self.starts_member(start) {
-            self.paper_member(bodies)
+            self.paper_head()
         } else {
             Err(self.expected_with("a method or `}`", "a method starts with `def`, `abs` or `mgc`"))
         }
     }
 
     /// `'effect' Name ['>=' effect] ['<=' effect] | 'effect' Name '=' effect`.
-    fn effect_member(&mut self) -> Parse<Member> {
+    fn effect_member(&mut self) -> Parse<Box<Member>> {
         let start = self.at;
         self.advance();
         let name = self.new_capital("the name of an effect member")?;
@@ -86,7 +92,7 @@ impl Parser<'_> {
             let hint = "write `effect Name >= Lower <= Upper`, with either bound or none, or `effect Name = E`";
             return Err(self.expected_with("a method or `}`", hint));
         }
-        Ok(Member {
+        Ok(Box::new(Member {
             kind,
             notation: Notation::EffectMember,
             name,
@@ -98,7 +104,7 @@ impl Parser<'_> {
             receiver: None,
             body: None,
             head: self.span_from(start),
-        })
+        }))
     }
 
     fn method_kind(&mut self) -> Option<MethodKind> {
@@ -112,14 +118,8 @@ impl Parser<'_> {
         Some(kind)
     }
 
-    /// What follows the name in `kind head ['=' seq]`.
-    pub(super) fn everyday_member(
-        &mut self,
-        start: usize,
-        kind: MethodKind,
-        name: Name,
-        bodies: Bodies,
-    ) -> Parse<Member> {
+    /// What follows the name in `kind head`.
+    pub(super) fn everyday_head(&mut self, start: usize, kind: MethodKind, name: Name) -> Parse<Box<Member>> {
         let type_params = self.type_params()?.unwrap_or_default();
         if !self.is(Kind::OpenParen) {
             return Err(self.expected_with("`(`", &format!("without parameters, write `{}()`", name.text)));
@@ -129,25 +129,33 @@ impl Parser<'_> {
             let hint = format!("the result type is always written, after a colon: `{}(…): Int`", name.text);
             return Err(self.expected_with("`:` and the result type", &hint));
         }
+        self.end_of_head(start, (kind, Notation::Everyday, name), type_params, params)
+    }
+
+    /// `type ['!' effect]`.
+    fn end_of_head(
+        &mut self,
+        start: usize,
+        (kind, notation, name): (MethodKind, Notation, Name),
+        type_params: Vec<TypeParam>,
+        params: Vec<Param>,
+    ) -> Parse<Box<Member>> {
         let (result, effect) = (self.ty()?, self.after(Kind::Bang, Self::effect)?);
-        let head = self.span_from(start);
-        let notation = Notation::Everyday;
-        let mut member = Member {
-            kind,
-            notation,
-            name,
-            type_params,
-            params,
-            result,
-            effect,
-            lower: None,
-            receiver: None,
-            body: None,
-            head,
-        };
-        if self.takes_body(&member, bodies, self.is(Kind::Equals))? {
-            self.advance();
-            member.body = Some(self.body()?);
+        let (head, lower, receiver, body) = (self.span_from(start), None, None, None);
+        Ok(Box::new(Member { kind, notation, name, type_params, params, result, effect, lower, receiver, body, head }))
+    }
+
+    /// `['=' seq]`, or in the paper's notation `['<' self {name} ',' seq '>']`.
+    pub(super) fn with_body(&mut self, mut member: Box<Member>, bodies: Bodies) -> Parse<Box<Member>> {
+        match member.notation {
+            Notation::Everyday if self.takes_body(&member, bodies, self.is(Kind::Equals))? => {
+                self.advance();
+                member.body = Some(self.body()?);
+            }
+            Notation::Paper if self.takes_body(&member, bodies, self.peek().opens_angle())? => {
+                self.bind(&mut member)?
+            }
+            _ => {}
         }
         Ok(member)
     }
@@ -166,8 +174,8 @@ impl Parser<'_> {
         self.ty()
     }
 
-    /// `name ':' kind [tparams] {simple} '->' type ['!' effect] ['<' self {name} ',' seq '>']`.
-    fn paper_member(&mut self, bodies: Bodies) -> Parse<Member> {
+    /// `name ':' kind [tparams] {simple} '->' type ['!' effect]`.
+    fn paper_head(&mut self) -> Parse<Box<Member>> {
         let start = self.at;
         let name = self.take_name();
         self.advance();
@@ -182,30 +190,13 @@ impl Parser<'_> {
             self.eat(Kind::Comma);
         }
         self.expect(Kind::Arrow, "`->` and the result type")?;
-        let (result, effect) = (self.ty()?, self.after(Kind::Bang, Self::effect)?);
-        let head = self.span_from(start);
-        let notation = Notation::Paper;
-        let mut member = Member {
-            kind,
-            notation,
-            name,
-            type_params,
-            params,
-            result,
-            effect,
-            lower: None,
-            receiver: None,
-            body: None,
-            head,
-        };
-        if self.takes_body(&member, bodies, self.peek().opens_angle())? {
-            let body = self.paper_body()?;
-            self.bind(&mut member, body)?;
-        }
-        Ok(member)
+        self.end_of_head(start, (kind, Notation::Paper, name), type_params, params)
     }
 
-    fn bind(&mut self, member: &mut Member, PaperBody { receiver, params, body }: PaperBody) -> Parse<()> {
+    /// Reads a body in the paper's notation, whose binders name the parameters.
+    #[inline(never)]
+    fn bind(&mut self, member: &mut Member) -> Parse<()> {
+        let PaperBody { receiver, params, body } = self.paper_body()?;
         let (declared, bound) = (member.params.len(), params.len());
         if declared != bound {
             let plural = if declared == 1 { "" } else { "s" };
@@ -222,6 +213,7 @@ impl Parser<'_> {
     }
 
     /// Whether a body follows the head of `member`; an error unless exactly then one is due.
+    #[inline(never)]
     fn takes_body(&mut self, member: &Member, bodies: Bodies, has_body: bool) -> Parse<bool> {
         let name = member.name.text;
         let is_due = member.kind == MethodKind::Def && bodies == Bodies::Written;
