@@ -34,6 +34,18 @@ impl MethodType {
         substitution.method_type(&MethodType { this: None, ..self })
     }
 
+    /// The method type with the effect `T.m[X̄]`.
+    pub fn performing(mut self, receiver: Type, method: Symbol) -> MethodType {
+        // One of `X̄` may be free in `T`: in the method's own body, or in a type that was substituted into a copy of
+        // itself. Putting `T` in renames it.
+        if self.type_params.iter().any(|param| receiver.free().contains(param.var.id)) {
+            let renaming = Substitution::default().with_types([TypeVar::fresh("T")], std::slice::from_ref(&receiver));
+            self = renaming.method_type(&self);
+        }
+        let type_args = self.type_params.iter().map(|param| Type::var(param.var)).collect();
+        MethodType { effect: Atom::new(receiver, method, type_args).into(), ..self }
+    }
+
     /// Binds `this`, if the method type mentions it.
     pub fn binding(self, this: TypeVar) -> MethodType {
         MethodType { this: self.free().contains(this.id).then_some(this), ..self }

@@ -67,10 +67,9 @@ impl Checker<'_, '_> {
             let declared = self.types.mtype(phi, &phi.promote(receiver), call.method)?.map(|member| member.ty);
             return Ok(declared.filter(MethodType::subtracts_calls_on_this).unwrap_or(ty).at(receiver));
         }
-        let type_args = ty.type_params.iter().map(|param| Type::var(param.var)).collect();
         let ty = MethodType { effect: Effect::PURE, ..ty };
         require(!ty.needs_own_receiver(), || TypeError::UnopenedReceiver(call.method))?;
-        Ok(MethodType { effect: Atom::new(receiver.clone(), call.method, type_args).into(), ..ty }.at(receiver))
+        Ok(ty.performing(receiver.clone(), call.method).at(receiver))
     }
 
     /// Each `own` variable of the method is given the own type of its argument.

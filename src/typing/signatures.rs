@@ -23,16 +23,8 @@ impl From<&MethodSignature> for Member {
 }
 
 impl Member {
-    /// This member with the effect `T.m[X̄]`.
-    fn performing(mut self, receiver: Type, method: Symbol) -> Member {
-        // A type can be substituted into a copy of itself, so one of `X̄` may be free in `T`. Putting `T` in renames it.
-        if self.ty.type_params.iter().any(|param| receiver.free().contains(param.var.id)) {
-            let renaming = Substitution::default().with_types([TypeVar::fresh("T")], std::slice::from_ref(&receiver));
-            self.ty = renaming.method_type(&self.ty);
-        }
-        let type_args = self.ty.type_params.iter().map(|param| Type::var(param.var)).collect();
-        self.ty.effect = Atom::new(receiver, method, type_args).into();
-        self
+    fn performing(self, receiver: Type, method: Symbol) -> Member {
+        Member { ty: self.ty.performing(receiver, method), ..self }
     }
 }
 

@@ -4,7 +4,7 @@ use super::constraints::applied;
 use super::{Expected, Inference, Typed, at};
 use crate::base::Span;
 use crate::calculus::*;
-use crate::elaborate::context::{as_types, visible};
+use crate::elaborate::context::visible;
 use crate::elaborate::error::{Parameter, *};
 use crate::elaborate::metas::Site;
 use crate::elaborate::obligations::Demand;
@@ -338,10 +338,7 @@ impl Inference<'_> {
             _ if decl.in_prelude && !self.cx.scope.is_prelude() => decl.methods[0].ty.clone(),
             _ => {
                 let Method { name, ty, .. } = &decl.methods[0];
-                MethodType {
-                    effect: Atom::new(self.cx.plain(id), *name, as_types(&ty.type_params)).into(),
-                    ..ty.clone()
-                }
+                ty.clone().performing(self.cx.plain(id), *name)
             }
         }
     }

@@ -287,7 +287,7 @@ impl Inference<'_> {
         let may_vary =
             ty.as_var().is_some() && (member.owner != Some(self.cx.prelude.scope) || self.cx.scope.is_prelude());
         if is_dependent || may_vary || member.owner.is_some_and(|owner| !is_settled(owner)) {
-            member.ty.effect = Atom::new(ty.clone(), name, as_types(&member.ty.type_params)).into();
+            member.ty = member.ty.performing(ty.clone(), name);
         }
         Some(member)
     }
