@@ -16,7 +16,7 @@ pub fn errors(source: &Source, control: &Control) -> Result<Json, Error> {
 /// Of the innermost phrase with the character at `offset`.
 pub fn hover(source: &Source, offset: usize, control: &Control) -> Result<Json, Error> {
     let at = source.byte_at(offset);
-    let analysis = analyse_line(source, at, control)?;
+    let analysis = source.loader()?.analyse_lines(line_at(source, at), None, control)?;
     let at = at.saturating_sub(source.margin());
     let around = analysis.typed.iter().filter(|typed| source.has(&typed.place) && typed.place.bytes.contains(&at));
     let Some(typed) = around.min_by_key(|typed| typed.place.bytes.len()) else { return Ok(Json::Null) };
@@ -28,16 +28,16 @@ pub fn hover(source: &Source, offset: usize, control: &Control) -> Result<Json, 
 pub fn names(source: &Source, word: Range<usize>, control: &Control) -> Result<Json, Error> {
     let (start, mut holed) = (source.byte_at(word.start), source.clone());
     holed.text.replace_range(start..source.byte_at(word.end).max(start), Analysis::HOLE);
-    let analysis = analyse_line(&holed, start, control)?;
+    let analysis = holed.loader()?.analyse_hole(line_at(source, start), control)?;
     let is_method = source.text[..start].ends_with('.') && !source.text[..start].ends_with("..");
     let globals = analysis.globals.iter().filter(|_| !is_method);
     let name = |Candidate { name, ty, .. }: &Candidate| json!({ "name": name, "type": ty });
     Ok(analysis.fillers.iter().flatten().chain(globals).map(name).collect())
 }
 
-fn analyse_line(source: &Source, byte: usize, control: &Control) -> Result<Analysis, Error> {
+fn line_at(source: &Source, byte: usize) -> Range<usize> {
     let line = 1 + source.text[..byte].matches('\n').count();
-    source.loader()?.analyse_lines(line..line + 1, control)
+    line..line + 1
 }
 
 /// The `//` lines just above a declaration.

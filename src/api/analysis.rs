@@ -2,7 +2,9 @@
 
 use super::{Candidate, Diagnostic, NameKind, Place, Position};
 use crate::base::Sources;
-use crate::elaborate;
+use crate::elaborate::{self, Memory};
+use std::ops::Range;
+use std::sync::Arc;
 
 /// What [`Loader::analyse`](super::Loader::analyse) finds.
 #[derive(Clone, Debug)]
@@ -21,6 +23,7 @@ pub struct Analysis {
     /// If [`Analysis::HOLE`] was checked: the methods of its receiver, or else the variables around it. Sorted.
     pub fillers: Option<Vec<Candidate>>,
     sources: Sources,
+    pub(super) memory: Option<Arc<Memory>>,
 }
 
 /// A declaration, or a case, a field or a method in one.
@@ -33,8 +36,12 @@ pub struct Declaration {
     pub name: Place,
     /// From its name or its head to the end of its last part.
     pub extent: Place,
+    /// The bytes of a field's type, or of a method's head after its name. Otherwise none.
+    pub signature: Range<usize>,
     /// Where its effect would be written, if that is left to inference.
     pub unwritten_effect: Option<Position>,
+    /// That effect of a method or a function, printed, unless an error hides it.
+    pub inferred_effect: Option<String>,
     /// Its fields, cases and methods.
     pub parts: Vec<Declaration>,
 }
@@ -45,7 +52,9 @@ impl Declaration {
             kind: core.kind,
             name: Place::new(sources, core.name),
             extent: Place::new(sources, core.extent),
+            signature: core.signature.start as usize..core.signature.end as usize,
             unwritten_effect: core.unwritten_effect.map(|span| sources.start(span)),
+            inferred_effect: core.inferred_effect,
             parts: core.parts.into_iter().map(|part| Declaration::new(sources, part)).collect(),
         }
     }
@@ -98,6 +107,7 @@ impl Analysis {
             globals: core.globals,
             fillers: core.fillers,
             sources: sources.clone(),
+            memory: core.memory,
         }
     }
 }

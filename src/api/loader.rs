@@ -113,16 +113,25 @@ impl Loader {
         self.analyse_in(Default::default(), control)
     }
 
-    /// The same in about half the time, for an editor. [`Analysis::typed`] has only the declared names, and what touches
-    /// these `lines` of the last text, which count from 1. The core checker is not asked to confirm the program.
-    pub fn analyse_lines(&self, lines: Range<usize>, control: &Control) -> Result<Analysis, Error> {
-        self.analyse_in(elaborate::Analysis { focus: self.span_of(lines), ..Default::default() }, control)
+    /// The same in less time, for an editor. [`Analysis::typed`] has only `main` and what touches these `lines` of the
+    /// last text, which count from 1. There are no [`Analysis::globals`], and the core checker is not asked to confirm
+    /// the program.
+    ///
+    /// With what this gave `earlier`, a body is not inferred again if no edit since can have changed what was found of
+    /// it. The errors are the same, but they may hide more effects.
+    pub fn analyse_lines(
+        &self,
+        lines: Range<usize>,
+        earlier: Option<&Analysis>,
+        control: &Control,
+    ) -> Result<Analysis, Error> {
+        let (focus, memory) = (self.span_of(lines), earlier.and_then(|earlier| earlier.memory.clone()));
+        self.analyse_in(elaborate::Analysis { focus, memory, ..Default::default() }, control)
     }
 
     /// Enough for the [`Analysis::fillers`] of a hole in these lines, and for [`Analysis::globals`]. Other methods'
     /// bodies are passed over, so an effect that comes from one of them shows as `any`.
-    #[cfg(feature = "cli")]
-    pub(crate) fn analyse_hole(&self, lines: Range<usize>, control: &Control) -> Result<Analysis, Error> {
+    pub fn analyse_hole(&self, lines: Range<usize>, control: &Control) -> Result<Analysis, Error> {
         self.analyse_in(elaborate::Analysis { focus: self.span_of(lines), skims: true, ..Default::default() }, control)
     }
 

@@ -75,6 +75,10 @@ impl Sources {
         files(self).eq(files(other))
     }
 
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     /// Those of all the files that have been read.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().filter_map(|source| source.path.as_deref())

@@ -1,20 +1,21 @@
 //! What an editor asks of a text, right or wrong: the types, effects and definitions of its parts.
 
 use super::context::Context;
-use super::declarations::Outline;
+use super::declarations::{Outline, Source};
 use super::editing::{self, Candidate, Declaration, NameKind};
 use super::error::has_error;
 use super::metas::Metas;
 use super::observations::{Hole, Observation, Observations, Referent, Subject};
+use super::recall::MethodId;
 use super::resolved::{Extent, Resolver};
 use super::scope::Global;
 use super::written::{Alias, Aliased};
-use super::{effects, prelude, shortest};
+use super::{Memory, effects, prelude, shortest};
 use crate::base::{Diagnostic, Span};
 use crate::calculus::*;
 use crate::typing::{TypeEnv, TypeSystem};
 use rustc_hash::FxHashMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 /// A type is cut short after this many nodes, or the types of `[[[…]]]` would take space quadratic in its depth.
 const MAX_NODES: usize = 500;
@@ -22,19 +23,22 @@ const MAX_NODES: usize = 500;
 /// All that could be found out about a program, whether or not it has errors.
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
-    /// What was asked, if it was less than all: of expressions and binders, only those that touch this. The core is
-    /// then neither written nor checked.
+    /// What was asked, if it was less than all: only the parts that touch this, and `main`. The core is then neither
+    /// written nor checked.
     pub focus: Option<Span>,
     /// Whether the bodies of the methods outside the focus are passed over.
     pub skims: bool,
+    /// What an earlier check with a focus has left, and afterwards what this one leaves.
+    pub memory: Option<Arc<Memory>>,
     /// The notes and errors that loading the program gives.
     pub diagnostics: Vec<Diagnostic>,
     /// Sorted by span, with one for each. A part whose type is unknown because of an error is left out.
     pub typed: Vec<Typed>,
     /// The comments of the program's files, imported ones included, sorted. A first line `#!…` is one.
     pub comments: Vec<Span>,
+    /// Empty if it skims.
     pub declarations: Vec<Declaration>,
-    /// The declared names in scope, sorted.
+    /// The declared names in scope, sorted. Empty if it has a focus and does not skim.
     pub globals: Vec<Candidate>,
     /// What could stand in the place of a hole, besides those, sorted.
     pub fillers: Option<Vec<Candidate>>,
@@ -58,11 +62,9 @@ pub struct Typed {
 
 /// Puts what was observed into words. It comes after the errors are worded, since it changes the effects.
 pub fn describe(cx: &mut Context, metas: &mut Metas, outline: &Outline, analysis: &mut Analysis) {
+    analysis.memory.iter().for_each(|memory| memory.spread_gaps(metas));
     let has_gaps = effects::assume_worst_of_gaps(cx, metas);
-    if !analysis.skims {
-        cx.observations.iter_mut().for_each(|observations| observations.focus = None);
-        observe_declarations(cx, outline);
-    }
+    observe_declarations(cx, outline, analysis.focus);
     let Observations { mut found, binders, hole, .. } = *cx.observations.take().unwrap_or_default();
     found.reverse();
     found.sort_by_cached_key(|observation| observation.span);
@@ -74,11 +76,15 @@ pub fn describe(cx: &mut Context, metas: &mut Metas, outline: &Outline, analysis
         let mut describer = Describer { types, resolver, print, definitions, has_gaps };
         let in_time = found.iter().take_while(|_| cx.budget.check().is_ok());
         analysis.typed = in_time.filter_map(|observation| describer.typed(observation)).collect();
-        let globals = cx.scope.privacy.seen_last().chain(cx.scope.iter());
-        analysis.globals = sorted(globals.map(|(name, global)| describer.global(name, global)).collect());
+        if analysis.skims || analysis.focus.is_none() {
+            let globals = cx.scope.privacy.seen_last().chain(cx.scope.iter());
+            analysis.globals = sorted(globals.map(|(name, global)| describer.global(name, global)).collect());
+        }
+        if !analysis.skims {
+            analysis.declarations = editing::declarations(outline, &mut |method| describer.effect_of(method));
+        }
         analysis.fillers = hole.map(|hole| sorted(describer.fillers(hole, &found)));
     });
-    analysis.declarations = editing::declarations(outline);
 }
 
 /// Without the names that no program can write.
@@ -90,8 +96,9 @@ fn sorted(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
 }
 
 /// The names that the declarations define, now that their effects are known.
-fn observe_declarations(cx: &mut Context, outline: &Outline) {
-    for source in &outline.decls {
+fn observe_declarations(cx: &mut Context, outline: &Outline, focus: Option<Span>) {
+    let is_wanted = |source: &&Source| focus.is_none_or(|focus| source.names().any(|name| name.span.touches(focus)));
+    for source in outline.decls.iter().filter(is_wanted) {
         cx.scoped(|cx| {
             let decl = cx.program.decls[source.id.0 as usize].clone();
             cx.enter(&decl.type_params);
@@ -138,10 +145,8 @@ impl<'a> Definitions<'a> {
 }
 
 fn places_of_methods(outline: &Outline) -> FxHashMap<(DeclId, Symbol), Span> {
-    let methods = outline.decls.iter().flat_map(|source| {
-        let names = source.fields.iter().map(|field| field.name).chain(source.members.iter().map(|m| m.name));
-        names.map(|name| ((source.id, name.text), name.span))
-    });
+    let methods =
+        outline.decls.iter().flat_map(|source| source.names().skip(1).map(|name| ((source.id, name.text), name.span)));
     methods.collect()
 }
 
@@ -176,6 +181,12 @@ impl Describer<'_> {
         };
         let (definition, in_prelude) = (self.definitions.of(observation), in_prelude(observation));
         Some(Typed { span: *span, ty, effect, definition, in_prelude })
+    }
+
+    fn effect_of(&mut self, (id, index): MethodId) -> Option<String> {
+        let decl = &self.types.program()[id];
+        let ty = &decl.methods[index].ty;
+        self.effect(&TypeEnv::EMPTY.with(&decl.type_params).with(&ty.type_params), &ty.effect)
     }
 
     fn global(&mut self, name: Symbol, global: Global) -> Candidate {

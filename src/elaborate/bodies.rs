@@ -5,11 +5,13 @@ use super::error::*;
 use super::infer::{Inference, Typed};
 use super::metas::EffectId;
 use super::observations::{Referent, Subject};
+use super::recall::MethodId;
 use super::scope::Global;
 use super::term::{BodyTerm, Term};
 use crate::base::Span;
 use crate::calculus::*;
 use crate::syntax::ast;
+use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Bodies {
@@ -19,6 +21,10 @@ pub struct Bodies {
     /// Each with its place among its declaration's methods.
     pub methods: Vec<(DeclId, usize, BodyTerm)>,
     pub entry: Option<Computation>,
+    /// For an analysis, the place of each method among the starts of bodies.
+    pub units: FxHashMap<MethodId, usize>,
+    /// Whether effects have told some type argument.
+    pub has_effect_arguments: bool,
 }
 
 pub struct Computation {
@@ -38,11 +44,14 @@ impl Inference<'_> {
                 bodies.cells.push((source.id, self.constant(source.name, initial, Some(due)).term));
             }
             for (index, member) in source.indexed_members().filter(|(_, member)| member.kind == MethodKind::Def) {
-                if self.passes_over(member) {
-                    self.leave_gap(source, index, member);
-                    continue;
+                let method = (source.id, index);
+                bodies.units.extend(self.cx.observations.is_some().then_some((method, self.metas.body_starts.len())));
+                match self.cx.recall().and_then(|recall| recall.effect(&self.cx.program, method)) {
+                    None if !self.skims(member) => {
+                        bodies.methods.push((source.id, index, self.declared_body(source, index, member)));
+                    }
+                    recalled => self.pass_over(method, member, recalled),
                 }
-                bodies.methods.push((source.id, index, self.declared_body(source, index, member)));
             }
         }
         self.given.are_in_scope = true;
@@ -68,17 +77,20 @@ impl Inference<'_> {
         Some(ast::Expr { kind: ast::ExprKind::Apply { callee, args: Vec::new() }, span: name.span })
     }
 
-    fn passes_over(&self, member: &ast::Member) -> bool {
-        let only = self.cx.observations.as_ref().and_then(|observations| observations.only);
-        only.zip(member.body.as_ref()).is_some_and(|(only, body)| !body.span.touches(only))
+    fn skims(&self, member: &ast::Member) -> bool {
+        let focus = self.cx.observations.as_ref().filter(|it| it.skims).and_then(|it| it.focus);
+        focus.zip(member.body.as_ref()).is_some_and(|(focus, body)| !body.span.touches(focus))
     }
 
-    fn leave_gap(&mut self, source: &Source, index: usize, member: &ast::Member) {
-        self.unit(&[], |this| {
-            let effect = this.new_effect(member.head);
-            this.metas[effect].method = member.effect.is_none().then_some((source.id, index));
-            this.metas[effect].has_gap = true;
-        });
+    /// Gives the method the effect that is `recalled`, or else a gap.
+    fn pass_over(&mut self, method: MethodId, member: &ast::Member, recalled: Option<Effect>) {
+        self.metas.body_starts.push(self.metas.effects.len());
+        if member.effect.is_none() {
+            let effect = self.new_effect(member.head);
+            let node = &mut self.metas[effect];
+            (node.method, node.has_gap, node.is_recalled) = (Some(method), recalled.is_none(), recalled.is_some());
+            node.value = recalled.unwrap_or(Effect::PURE);
+        }
     }
 
     fn declared_body(&mut self, source: &Source, index: usize, member: &ast::Member) -> BodyTerm {

@@ -56,6 +56,12 @@ impl<'a> Source<'a> {
         self.indexed_members().filter(|(_, member)| !is_effect_member(member.name.text))
     }
 
+    /// Its own, and then those of its fields and members.
+    pub fn names(&self) -> impl Iterator<Item = ast::Name> {
+        let (fields, members) = (self.fields.iter().map(|it| it.name), self.members.iter().map(|it| it.name));
+        [self.name].into_iter().chain(fields).chain(members)
+    }
+
     /// Where the declaration has the method `name`.
     pub fn head_of(&self, name: Symbol) -> Option<Span> {
         let fields = self.fields.iter().map(|field| (field.name.text, field.name.span.to(field.ty.span)));

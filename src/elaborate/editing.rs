@@ -1,6 +1,7 @@
 //! What an editor lists: the declarations of a program, and the names that could be written at a place.
 
 use super::declarations::{Outline, Role, Source};
+use super::recall::MethodId;
 use crate::base::Span;
 use crate::calculus::{DeclKind, MethodKind};
 use crate::syntax::ast;
@@ -50,8 +51,12 @@ pub struct Declaration {
     pub name: Span,
     /// From its name or its head to the end of its last part.
     pub extent: Span,
+    /// The type of a field, or the head of a method after its name. Otherwise empty.
+    pub signature: Span,
     /// The end of the head, if the effect is left to inference.
     pub unwritten_effect: Option<Span>,
+    /// That effect of a method or a function, unless an error hides it.
+    pub inferred_effect: Option<String>,
     pub parts: Vec<Declaration>,
 }
 
@@ -67,10 +72,13 @@ impl NameKind {
     }
 }
 
+type EffectOf<'a> = &'a mut dyn FnMut(MethodId) -> Option<String>;
+
 /// In the order of the source.
-pub(super) fn declarations(outline: &Outline) -> Vec<Declaration> {
+pub(super) fn declarations(outline: &Outline, effect_of: EffectOf) -> Vec<Declaration> {
     let is_inner = |source: &Source| matches!(source.role, Role::Case { data } if data != source.id);
-    let types = outline.decls.iter().filter(|source| !is_inner(source)).map(|source| of_source(outline, source));
+    let types =
+        outline.decls.iter().filter(|source| !is_inner(source)).map(|source| of_source(outline, source, effect_of));
     let aliases = outline.aliases.iter().map(|(name, _)| plain(NameKind::Type, name.span, name.span));
     let constants = outline.abbreviations.iter().map(|(name, value)| plain(NameKind::Constant, name.span, value.span));
     let main = outline.main.map(|(keyword, body)| Declaration {
@@ -82,33 +90,41 @@ pub(super) fn declarations(outline: &Outline) -> Vec<Declaration> {
     all
 }
 
-fn of_source(outline: &Outline, source: &Source) -> Declaration {
+fn of_source(outline: &Outline, source: &Source, effect_of: EffectOf) -> Declaration {
     let (kind, last, cases) = match &source.role {
-        Role::Function => return of_member(NameKind::Function, source.members[0]),
+        Role::Function => return of_member(NameKind::Function, source.members[0], || effect_of((source.id, 0))),
         Role::Data { cases } => (NameKind::Data, source.header(), &cases[..]),
         Role::Case { data } if *data == source.id => (NameKind::Data, source.header(), &[][..]),
         Role::Case { .. } => (NameKind::Case, source.name.span, &[][..]),
         Role::Cell { initial, .. } => (NameKind::Cell, initial.span, &[][..]),
         Role::Open => (NameKind::Type, source.header(), &[][..]),
     };
-    let fields = source.fields.iter().map(|field| plain(NameKind::Field, field.name.span, field.ty.span));
-    let cases = cases.iter().filter_map(|case| Some(of_source(outline, outline.source(*case)?)));
-    let members = source.members.iter().map(|member| of_member(NameKind::Method, member));
-    let parts = Vec::from_iter(fields.chain(cases).chain(members));
+    let of_field = |ast::Field { name, ty }: &ast::Field| Declaration {
+        signature: ty.span,
+        ..plain(NameKind::Field, name.span, ty.span)
+    };
+    let mut parts = Vec::from_iter(source.fields.iter().map(|field| of_field(field)));
+    parts.extend(cases.iter().filter_map(|case| Some(of_source(outline, outline.source(*case)?, effect_of))));
+    for (index, member) in source.indexed_members() {
+        parts.push(of_member(NameKind::Method, member, || effect_of((source.id, index))));
+    }
     let last = parts.iter().map(|part| part.extent).fold(last, |a, b| if b.end > a.end { b } else { a });
     Declaration { parts, ..plain(kind, source.name.span, last) }
 }
 
-fn of_member(kind: NameKind, member: &ast::Member) -> Declaration {
+fn of_member(kind: NameKind, member: &ast::Member, effect: impl FnOnce() -> Option<String>) -> Declaration {
     let is_inferred = member.kind == MethodKind::Def && member.effect.is_none();
     let end = member.body.as_ref().map_or(member.head.end, |body| body.span.end.max(member.head.end));
     let (extent, unwritten_effect) = (Span { end, ..member.head }, is_inferred.then(|| end_of(member.head)));
-    Declaration { kind, name: member.name.span, extent, unwritten_effect, parts: Vec::new() }
+    let (name, inferred_effect) = (member.name.span, is_inferred.then(effect).flatten());
+    let signature = Span { start: name.end, ..member.head };
+    Declaration { kind, name, extent, signature, unwritten_effect, inferred_effect, parts: Vec::new() }
 }
 
 fn plain(kind: NameKind, name: Span, last: Span) -> Declaration {
     let extent = Span { end: last.end.max(name.end), ..name };
-    Declaration { kind, name, extent, unwritten_effect: None, parts: Vec::new() }
+    let (unwritten_effect, inferred_effect, parts) = Default::default();
+    Declaration { kind, name, extent, signature: end_of(name), unwritten_effect, inferred_effect, parts }
 }
 
 fn end_of(span: Span) -> Span {

@@ -39,10 +39,14 @@ pub fn solve(cx: &mut Context, metas: &mut Metas) {
     let named = |id: EffectId| metas[id].method.map(|(decl, index)| ((decl, cx.decl(decl).methods[index].name), id));
     let of_method: FxHashMap<(DeclId, Symbol), EffectId> = ids.clone().filter_map(named).collect();
     let mut progress = vec![Progress::default(); metas.effects.len()];
+    for (node, state) in metas.effects.iter().zip(&mut progress).filter(|(node, _)| node.is_recalled && !node.has_gap) {
+        node.method.inspect(|&(decl, index)| cx.method_mut(decl, index).ty.effect = node.value.clone());
+        (state.begun, state.settled) = (true, true);
+    }
     // The bodies in order, each from the inside out: then most effects find what they read done.
     let mut pending: Vec<EffectId> = ids.collect();
-    pending.sort_by_cached_key(|id| Reverse(metas.body_starts.partition_point(|start| *start <= id.0)));
-    let mut edges = FxHashSet::default();
+    pending.sort_by_cached_key(|id| Reverse(metas.unit_of(*id)));
+    metas.reads.clear();
     while let Some(id) = pending.pop().filter(|_| cx.budget.check().is_ok()) {
         if progress[id.0].settled {
             continue;
@@ -60,7 +64,9 @@ pub fn solve(cx: &mut Context, metas: &mut Metas) {
             pending.extend(reads.iter().rev().filter(|read| !progress[read.0].begun));
             continue;
         }
-        reads.into_iter().filter(|read| edges.insert((*read, id))).for_each(|read| progress[read.0].readers.push(id));
+        for read in reads.into_iter().filter(|read| metas.reads.insert((id, *read))) {
+            progress[read.0].readers.push(id);
+        }
         let state = &mut progress[id.0];
         state.settled = true;
         match found.and_then(|(phi, found)| cx.ask(|types| state.advance(types, &phi, &metas[id].value, found))) {

@@ -373,3 +373,9 @@ pub fn is_erroneous(ty: &Type) -> bool {
 pub fn has_error(free: &FreeVars) -> bool {
     free.contains(ERRONEOUS.id)
 }
+
+impl Error {
+    pub fn is_limit(&self) -> bool {
+        matches!(self.kind, ErrorKind::Limit(_))
+    }
+}

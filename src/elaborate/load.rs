@@ -106,7 +106,10 @@ fn load_noting(
         true if typed.is_none() => Err(Vec::new()),
         // What is left has types, but its errors may only echo those of the syntax.
         true => {
-            _ = elaborate(sources, (&parsed.decls, &parsed.privacy), entry.as_ref(), prelude, request, budget, typed);
+            let memory = typed.as_mut().and_then(|analysis| analysis.memory.take());
+            let asked = typed.as_deref_mut();
+            _ = elaborate(sources, (&parsed.decls, &parsed.privacy), entry.as_ref(), prelude, request, budget, asked);
+            typed.into_iter().for_each(|analysis| analysis.memory = memory.clone());
             Err(Vec::new())
         }
         false => elaborate(sources, (&parsed.decls, &parsed.privacy), entry.as_ref(), prelude, request, budget, typed),

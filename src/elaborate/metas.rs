@@ -7,7 +7,7 @@ use super::error::{Origin, Undecided};
 use crate::base::Span;
 use crate::calculus::*;
 use crate::typing::TypeEnv;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct UnknownId(pub usize);
@@ -26,6 +26,8 @@ pub struct Metas {
     by_id: FxHashMap<VarId, Meta>,
     /// Where the effects of each body begin. Within one, an effect comes before those inside it.
     pub body_starts: Vec<usize>,
+    /// The first was worked out from the second.
+    pub reads: FxHashSet<(EffectId, EffectId)>,
     /// Where a continuation is used as a value, so that a message can call it one.
     pub continuations: FxHashMap<Span, Symbol>,
     /// The type of each `scope`, with the effect of the whole.
@@ -76,6 +78,8 @@ pub struct EffectNode {
     pub grows: bool,
     /// Whether a phrase under it is faulty, so that sources may be missing.
     pub has_gap: bool,
+    /// Whether its value comes from an earlier check.
+    pub is_recalled: bool,
     /// The declared method that has it as its inferred effect.
     pub method: Option<(DeclId, usize)>,
     pub span: Span,
@@ -111,7 +115,7 @@ impl Metas {
     pub fn add_effect(&mut self, span: Span, phi: TypeEnv, level: Level) -> EffectId {
         let (id, var) = (EffectId(self.effects.len()), TypeVar::fresh_last("_"));
         self.by_id.insert(var.id, Meta::Effect(id));
-        let (params, sources, handler, grows, has_gap, method) = Default::default();
+        let (params, sources, handler, grows, has_gap, is_recalled, method) = Default::default();
         self.effects.push(EffectNode {
             var,
             params,
@@ -119,6 +123,7 @@ impl Metas {
             handler,
             grows,
             has_gap,
+            is_recalled,
             method,
             span,
             phi,
@@ -126,6 +131,11 @@ impl Metas {
             value: Effect::PURE,
         });
         id
+    }
+
+    /// The place in `body_starts` of the body that has this effect.
+    pub fn unit_of(&self, id: EffectId) -> usize {
+        self.body_starts.partition_point(|start| *start <= id.0) - 1
     }
 
     pub fn add_rigid(&mut self, params: &[TypeParam], level: Level) {

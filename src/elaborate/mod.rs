@@ -14,6 +14,7 @@
 //! | check what had to wait for the effects | `obligations.rs`, `inheritance.rs`, `blame.rs` |
 //! | put the errors into words | `second_look.rs`, `wording/` |
 //! | for an editor, describe what was found at each place | `observations.rs`, `analysis.rs`, `editing.rs` |
+//! | for an editor, infer again only the bodies that have changed | `recall.rs` |
 //! | write the fine-grain core | `lower.rs` |
 
 mod analysis;
@@ -39,6 +40,7 @@ mod obligations;
 mod observations;
 mod prelude;
 mod privacy;
+mod recall;
 mod resolved;
 mod scope;
 mod scopes;
@@ -53,6 +55,7 @@ pub use editing::{Candidate, Declaration, HOLE, NameKind};
 pub use given::{Input, Shape};
 pub use load::{DeclaredMethod, Entry, LoadError, Loaded, Request, load};
 pub use prelude::{core_prelude, prelude_sources, with_whole_prelude};
+pub use recall::Memory;
 pub use {
     analysis::{Analysis, Typed},
     load::analyse,
@@ -98,6 +101,14 @@ pub struct Namespace {
     rules: Rules,
 }
 
+/// A program that has been inferred and judged.
+struct Checked<'a> {
+    cx: Context<'a>,
+    metas: Metas,
+    bodies: Bodies,
+    errors: Vec<Error>,
+}
+
 /// Elaborates `decls` over the prelude. `entry` takes the place of `main`. `typed` is filled even if there are errors.
 ///
 /// Once the budget has run out the answer means nothing.
@@ -120,21 +131,33 @@ fn elaborate(
 
 fn elaborate_outline<'a>(
     sources: &Sources,
-    mut cx: Context<'a>,
+    cx: Context<'a>,
     mut outline: Outline<'a>,
     entry: Option<&ast::Expr>,
     unchecked: bool,
-    typed: Option<&mut Analysis>,
+    mut typed: Option<&mut Analysis>,
 ) -> Result<Elaborated, Vec<Diagnostic>> {
-    cx.observations = typed.as_ref().map(|&&mut Analysis { focus, skims, .. }| {
-        let (only, main) = (focus.filter(|_| skims), outline.main.map(|(main, _)| main));
-        Box::new(Observations { only, focus, main, ..Observations::default() })
-    });
-    let first = DeclId(cx.program.decls.len() as u32);
-    let start = Context::new(cx.program.clone(), cx.scope.clone(), cx.rules, &cx.budget);
-    cx.errors.append(&mut outline.errors);
-    let (mut cx, mut metas, bodies) = infer(cx, &outline, entry);
-    let mut errors = judge(&mut cx, &metas, &outline, unchecked);
+    let (first, twice) = (DeclId(cx.program.decls.len() as u32), std::mem::take(&mut outline.errors));
+    let start = || Context::new(cx.program.clone(), cx.scope.clone(), cx.rules, &cx.budget);
+    let (focus, skims) = typed.as_ref().map_or((None, false), |typed| (typed.focus, typed.skims));
+    let earlier = typed.as_mut().and_then(|typed| typed.memory.take()).filter(|_| twice.is_empty() && !unchecked);
+    let check = |errors, recall| {
+        let main = outline.main.map(|(main, _)| main);
+        let observations = typed.is_some().then(|| Observations { skims, recall, focus, main, ..Default::default() });
+        let mut cx = start();
+        (cx.errors, cx.observations) = (errors, observations.map(Box::new));
+        let (mut cx, metas, bodies) = infer(cx, &outline, entry);
+        let errors = judge(&mut cx, &metas, &outline, unchecked);
+        Checked { cx, metas, bodies, errors }
+    };
+    let recall = earlier.zip(focus).and_then(|(memory, focus)| memory.recall(sources, &outline, cx.rules, focus));
+    let recalled = recall.and_then(|it| Some(check(Vec::new(), Some(it.clone()))).filter(|found| it.holds_in(found)));
+    let checked = recalled.unwrap_or_else(|| check(twice, None));
+    if let Some(typed) = typed.as_mut().filter(|_| focus.is_some() && !skims && !unchecked) {
+        typed.memory = Memory::of(sources, &outline, &checked).map(Arc::new);
+    }
+    let start = start();
+    let Checked { mut cx, mut metas, bodies, mut errors } = checked;
     second_look::name_parameters(&mut errors, (&cx, &metas), start, &outline, entry);
     let verdict = refuse(errors, sources, &cx, &metas, &outline);
     if let Some(typed) = typed {
@@ -186,7 +209,7 @@ fn infer_declared<'a>(
         effect_arguments::find(&cx, &metas, &mut told);
         passes += 1;
         if told.len() == known || passes == MAX_PASSES {
-            return (cx, metas, bodies);
+            return (cx, metas, Bodies { has_effect_arguments: !told.is_empty(), ..bodies });
         }
         cx.go_back_to(&declared);
     }

@@ -88,7 +88,7 @@ impl<'a> Judge<'a> {
         outline: &'a Outline<'a>,
         errors: Vec<Error>,
     ) -> Judge<'a> {
-        let gave_up = errors.iter().any(|error| matches!(error.kind, ErrorKind::Limit(_)));
+        let gave_up = errors.iter().any(Error::is_limit);
         Judge { cx, outline, metas, types, resolver: Resolver::new(metas, types, Extent::Preview), errors, gave_up }
     }
 

@@ -1,6 +1,7 @@
 //! What elaboration finds at each place of the text. It is noted only for an analysis, and decides nothing.
 
 use super::context::Context;
+use super::recall::Recall;
 use super::scope::Global;
 use crate::base::Span;
 use crate::calculus::*;
@@ -15,8 +16,9 @@ pub struct Observations {
     /// Where each variable and type variable is bound.
     pub binders: FxHashMap<VarId, Span>,
     pub hole: Option<Hole>,
-    /// If there is one, only the methods that touch it are inferred, and the others may have any effect.
-    pub only: Option<Span>,
+    /// Whether only the methods in focus are inferred, so that the others may have any effect.
+    pub skims: bool,
+    pub recall: Option<Recall>,
     /// If there is one, only what touches it is noted, and `main`.
     pub focus: Option<Span>,
     pub main: Option<Span>,
@@ -56,6 +58,10 @@ pub enum Referent {
 }
 
 impl Context<'_> {
+    pub fn recall(&self) -> Option<&Recall> {
+        self.observations.as_ref()?.recall.as_ref()
+    }
+
     /// `what` is called only if an analysis was asked for, of this place.
     pub fn observe(&mut self, span: Span, what: impl FnOnce(&Self) -> (Subject, Option<Referent>)) {
         let is_wanted =

@@ -24,8 +24,8 @@ pub fn name_parameters<'a>(
     outline: &Outline<'a>,
     entry: Option<&ast::Expr>,
 ) {
-    let is_vague = |error: &&Error| undeclared(error).is_some_and(|(_, excess)| *excess == Effect::Any);
-    let vague: FxHashSet<Span> = errors.iter().filter(is_vague).filter_map(undeclared).map(|(at, _)| at).collect();
+    let vague = errors.iter().filter(|error| is_vague(error));
+    let vague: FxHashSet<Span> = vague.filter_map(undeclared).map(|(at, _)| at).collect();
     if vague.is_empty() {
         return;
     }
@@ -60,6 +60,10 @@ pub fn name_parameters<'a>(
 
 /// Each search for helpers may cover the whole program, and no more errors than this are shown.
 const MAX_METHODS: usize = super::wording::MAX_ERRORS;
+
+pub fn is_vague(error: &Error) -> bool {
+    undeclared(error).is_some_and(|(_, excess)| *excess == Effect::Any)
+}
 
 /// The written effect that an error is about, and what it lacks.
 fn undeclared(error: &Error) -> Option<(Span, &Effect)> {
@@ -113,7 +117,7 @@ impl<'a> Calls<'a> {
     /// The effects of a body's `fn`s and handlers follow its own, up to the next body.
     fn called_by(&self, body: EffectId) -> impl Iterator<Item = EffectId> {
         let Metas { effects, body_starts, .. } = self.metas;
-        let end = body_starts.get(body_starts.partition_point(|start| *start <= body.0)).copied();
+        let end = body_starts.get(self.metas.unit_of(body) + 1).copied();
         let sources = effects[body.0..end.unwrap_or(effects.len())].iter().flat_map(|node| &node.sources);
         let atoms = sources.flat_map(|(source, _)| super::effects::atoms_of(source));
         atoms.filter_map(|atom| {

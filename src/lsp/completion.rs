@@ -1,11 +1,10 @@
 //! The names that could be written at the cursor. The client picks those that fit what has been typed.
 
 use super::workspace::{Document, Workspace};
-use crate::api::phrase::{self, Progress};
-use crate::api::{Analysis, Candidate, Control, Loader, NameKind};
+use crate::api::phrase::{self, PhraseKind, Progress};
+use crate::api::{Analysis, Candidate, NameKind};
 use serde_json::{Value as Json, json};
 use std::ops::Range;
-use std::rc::Rc;
 
 /// What may be missing at the end of a line that is being typed, the likeliest first.
 const ENDINGS: [&str; 5] = ["", ";", "; ()", " then ();", " {};"];
@@ -30,7 +29,7 @@ pub fn at(workspace: &Workspace, document: &Document, cursor: usize) -> Option<J
     // No variable starts with a capital.
     let has_hole = is_method || !text[word.clone()].starts_with(char::is_uppercase);
     let holed = has_hole.then(|| with_hole(workspace, document, word, line)).flatten();
-    let analysis = holed.map(Rc::new).or_else(|| workspace.analysis(document).ok())?;
+    let analysis = holed.or_else(|| skimmed(workspace, document, text, cursor))?;
 
     let fillers = analysis.fillers.as_deref().unwrap_or_default();
     let mut items = Vec::from_iter(fillers.iter().map(|filler| item(filler, '0')));
@@ -50,16 +49,35 @@ fn with_hole(workspace: &Workspace, document: &Document, word: Range<usize>, lin
     let (before, after) = (&text[line.start..word.start], &text[word.end..line.end]);
     let after = phrase::without_last_comment(after);
     let closers = phrase::missing_closers(&format!("{before} {after}"));
-    let patched =
-        |ending: &str| document.text.with(word.start..line.end, &format!("{}{after}{closers}{ending}", Analysis::HOLE));
-    // Parsing is quick, and tells the right ending unless there is another syntax error.
-    let parses = |text: &String| matches!(phrase::classify(text).1, Progress::Finished | Progress::Doubtful);
-    let texts =
-        ENDINGS.into_iter().map(patched).find(parses).map_or_else(|| ENDINGS.map(patched).into(), |text| vec![text]);
-    let at = document.text.position(word.start).line;
-    let ask = |loader: &Loader, control: &Control| loader.analyse_hole(at..at + 1, control);
-    let mut analyses = texts.iter().map_while(|text| workspace.analyse(document, text, ask).ok());
+    let patched = |within: Range<usize>, ending: &str| {
+        [&text[within.start..word.start], Analysis::HOLE, after, &closers, ending, &text[line.end..within.end]].concat()
+    };
+    // Parsing is quick, and tells the right ending unless there is another syntax error nearby.
+    let paragraph = paragraph_around(text, &line);
+    let parses = |ending: &&str| {
+        matches!(
+            phrase::classify(&patched(paragraph.clone(), ending)),
+            (PhraseKind::Declarations, Progress::Finished | Progress::Doubtful)
+        )
+    };
+    let likeliest = ENDINGS.into_iter().find(parses);
+    let endings = likeliest.into_iter().chain(ENDINGS.into_iter().filter(|ending| Some(*ending) != likeliest));
+    let mut analyses = endings.map_while(|it| skimmed(workspace, document, &patched(0..text.len(), it), word.start));
     analyses.find(|analysis| analysis.fillers.is_some())
+}
+
+/// Between the nearest lines that seem to start a declaration, or else the ends of the text.
+fn paragraph_around(text: &str, line: &Range<usize>) -> Range<usize> {
+    const STARTS: [&str; 3] = ["\ndef ", "\ndata ", "\nmain "];
+    let start = STARTS.iter().filter_map(|start| text[..line.end].rfind(start)).max();
+    let end = STARTS.iter().filter_map(|start| text[line.end..].find(start)).min();
+    start.map_or(0, |newline| newline + 1)..end.map_or(text.len(), |end| line.end + end)
+}
+
+/// The names of `text`, which stands for the document and is the same up to `cursor`.
+fn skimmed(workspace: &Workspace, document: &Document, text: &str, cursor: usize) -> Option<Analysis> {
+    let line = document.text.position(cursor).line;
+    workspace.analyse(document, text, |loader, control| loader.analyse_hole(line..line + 1, control)).ok()
 }
 
 fn item(candidate: &Candidate, rank: char) -> Json {

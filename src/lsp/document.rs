@@ -1,40 +1,38 @@
 //! Answers about a whole document: its symbols, its inferred effects, and its formatted text.
 
 use super::workspace::{Document, Workspace};
-use crate::api::{Analysis, Declaration, NameKind, Typed, format_source};
+use crate::api::{Analysis, Declaration, NameKind, format_source};
 use serde_json::{Value as Json, json};
-use std::collections::HashMap;
 
 const TYPE_HINT: u8 = 1;
 
-/// The declarations of the document itself, and what is known of each name that it defines.
+/// A document with its analysis.
 struct Own<'a> {
     document: &'a Document,
-    declarations: Vec<&'a Declaration>,
-    typed: HashMap<usize, &'a Typed>,
+    analysis: &'a Analysis,
 }
 
 impl<'a> Own<'a> {
-    fn new(analysis: &'a Analysis, document: &'a Document) -> Own<'a> {
-        let defining =
-            analysis.typed.iter().filter(|it| it.definition.as_ref() == Some(&it.place) && document.has(&it.place));
-        Own {
-            document,
-            declarations: analysis.declarations.iter().filter(|it| document.has(&it.name)).collect(),
-            typed: defining.map(|typed| (typed.place.bytes.start, typed)).collect(),
-        }
+    fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {
+        self.analysis.declarations.iter().filter(|it| self.document.has(&it.name))
     }
 
-    fn typed(&self, declaration: &Declaration) -> Option<&'a Typed> {
-        self.typed.get(&declaration.name.bytes.start).copied()
+    /// What a hint says of an effect that is not written.
+    fn label(&self, declaration: &Declaration, has_head: bool) -> Option<String> {
+        if has_head {
+            return Some(format!("! {}", declaration.inferred_effect.as_ref()?));
+        }
+        let main = self.analysis.typed.iter().find(|typed| typed.place == declaration.name)?;
+        Some(format!(": {} ! {}", main.ty, main.effect.as_ref()?))
     }
 
     fn tree(&self, declaration: &Declaration) -> Json {
         let text = &self.document.text;
         let name = text.slice(&declaration.name);
         let mut symbol = json!({ "name": name, "kind": symbol_kind(declaration.kind) });
-        if let Some(typed) = self.typed(declaration).filter(|typed| typed.ty != name) {
-            symbol["detail"] = typed.ty.as_str().into();
+        if let Some(source) = self.analysis.text(&self.document.name).filter(|_| !declaration.signature.is_empty()) {
+            symbol["detail"] =
+                Vec::from_iter(source[declaration.signature.clone()].split_whitespace()).join(" ").into();
         }
         (symbol["range"], symbol["selectionRange"]) = (text.range(&declaration.extent), text.range(&declaration.name));
         symbol["children"] = declaration.parts.iter().map(|part| self.tree(part)).collect();
@@ -67,8 +65,8 @@ fn symbol_kind(kind: NameKind) -> u8 {
 
 pub fn symbols(workspace: &Workspace, document: &Document, as_tree: bool) -> Option<Json> {
     let analysis = workspace.analysis(document).ok()?;
-    let (own, mut all) = (Own::new(&analysis, document), Vec::new());
-    for declaration in &own.declarations {
+    let (own, mut all) = (Own { document, analysis: &analysis }, Vec::new());
+    for declaration in own.declarations() {
         if as_tree { all.push(own.tree(declaration)) } else { own.flatten(declaration, "", &mut all) }
     }
     Some(all.into())
@@ -77,18 +75,18 @@ pub fn symbols(workspace: &Workspace, document: &Document, as_tree: bool) -> Opt
 /// The effect of each head that has none written, and for `main` the type too.
 pub fn hints(workspace: &Workspace, document: &Document, range: &Json) -> Option<Json> {
     let analysis = workspace.analysis(document).ok()?;
-    let (own, text) = (Own::new(&analysis, document), &document.text);
+    let (own, text) = (Own { document, analysis: &analysis }, &document.text);
     let wanted = text.offsets(range).unwrap_or(0..text.as_str().len());
     let hint = |declaration: &Declaration| {
-        let (end, typed) = (declaration.unwritten_effect?, own.typed(declaration)?);
+        let end = declaration.unwritten_effect?;
         let at = Some(text.offset_of(end)).filter(|at| (wanted.start..=wanted.end).contains(at))?;
-        let (effect, has_head) = (typed.effect.as_ref()?, end != declaration.name.end);
-        let label = if has_head { format!("! {effect}") } else { format!(": {} ! {effect}", typed.ty) };
+        let has_head = end != declaration.name.end;
+        let label = own.label(declaration, has_head)?;
         Some(
             json!({ "position": text.protocol_position(at), "label": label, "kind": TYPE_HINT, "paddingLeft": has_head }),
         )
     };
-    Some(own.declarations.iter().flat_map(|outer| [*outer].into_iter().chain(&outer.parts)).filter_map(hint).collect())
+    Some(own.declarations().flat_map(|outer| [outer].into_iter().chain(&outer.parts)).filter_map(hint).collect())
 }
 
 /// One edit, from the first line that changes to the last. A text with a syntax error gets none.

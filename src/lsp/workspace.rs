@@ -17,7 +17,7 @@ use tempfile::TempDir;
 /// A check that takes longer is given up, so that the next edit is heard.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// Expressions are described so many lines to each side of where the user is.
-const REACH: usize = 60;
+const REACH: usize = 15;
 /// How the folders start in which servers put the prelude for editors to show.
 const PRELUDE_FOLDER: &str = "mgc-prelude-";
 
@@ -40,6 +40,8 @@ pub struct Document {
     line: Cell<usize>,
     /// With the lines that it describes.
     analysis: RefCell<Option<(Range<usize>, Checked)>>,
+    /// The last analysis, which may be of an earlier text.
+    earlier: Cell<Option<Rc<Analysis>>>,
 }
 
 pub type Checked = Result<Rc<Analysis>, Error>;
@@ -74,6 +76,7 @@ impl Workspace {
             text,
             line: Cell::new(1),
             analysis: RefCell::default(),
+            earlier: Cell::default(),
         });
         self.unpublished.push(uri.into());
     }
@@ -118,11 +121,12 @@ impl Workspace {
         known.take_if(|(lines, checked)| checked.is_ok() && !lines.contains(&line));
         let (_, checked) = known.get_or_insert_with(|| {
             let lines = line.saturating_sub(REACH)..line + REACH;
-            (
-                lines.clone(),
-                self.analyse(document, document.text.as_str(), |loader, control| loader.analyse_lines(lines, control))
-                    .map(Rc::new),
-            )
+            let earlier = document.earlier.take();
+            let ask =
+                |loader: &Loader, control: &Control| loader.analyse_lines(lines.clone(), earlier.as_deref(), control);
+            let checked = self.analyse(document, document.text.as_str(), ask).map(Rc::new);
+            document.earlier.set(checked.as_ref().ok().cloned());
+            (lines, checked)
         });
         checked.clone()
     }

@@ -197,12 +197,32 @@ fn symbols_and_hints_follow_the_declarations() {
         [vec!["T", "f", "main"], vec!["A", "m"]]
     );
     assert_eq!((&symbols[1]["range"], &symbols[1]["selectionRange"]), (&range(1, 0, 26), &range(1, 4, 5)));
+    assert_eq!([&symbols[0]["children"][0]["children"][0]["detail"], &symbols[1]["detail"]], ["Int", "(): Int ! pure"]);
     let hints = client.at("inlayHint", text);
     assert_eq!(each(&hints, "label"), ["! Random.flip", ": Bool ! Chooser.choose"]);
     assert_eq!(hints[0]["position"], position(0, 38));
     let within =
         client.ask("textDocument/inlayHint", json!({ "textDocument": { "uri": URI }, "range": range(2, 0, 9) }));
     assert_eq!(within, json!([hints[1]]));
+}
+
+#[test]
+fn an_edit_of_one_body_reaches_those_far_from_it() {
+    let (mut client, gap) = (Client::start(), "\n".repeat(100));
+    let text = format!("def f(): Int =\nuniform(1, 2){gap}def g(): Int = f(){gap}def h(): Int ! Random = g()");
+    assert_eq!(client.open(URI, &text), json!([]));
+    for (body, errors, hints) in [
+        ("uniform(1, 3)", 0, &["! Random.uniform"; 2][..]),
+        ("uniform(1, 3) + nope", 1, &[]),
+        ("print(\"\"); 1", 1, &["! Console.print"; 2]),
+        ("print(\"\"); 2", 1, &["! Console.print"; 2]),
+        ("g()", 0, &["! pure"; 2]),
+    ] {
+        client.edit(URI, range(1, 0, 99), body);
+        assert_eq!(client.diagnostics(URI).as_array().unwrap().len(), errors, "{body}");
+        let found = client.ask("textDocument/inlayHint", json!({ "textDocument": { "uri": URI } }));
+        assert_eq!(each(&found, "label"), hints, "{body}");
+    }
 }
 
 #[test]

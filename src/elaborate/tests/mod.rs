@@ -1,6 +1,7 @@
 //! What the elaborator says of wrong programs. Those that it accepts are in `tests/cases/`.
 
 mod analysis;
+mod recall;
 
 use crate::base::{Budget, Sources};
 use crate::elaborate::{LoadError, Request, load};
