@@ -3,9 +3,10 @@
 use mgc::{BigRational, Input, Shape};
 use num_bigint::{BigInt, BigUint};
 use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyInt, PyList, PyString, PyTuple};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// Of a longer way into a value only the start is shown.
 const MOST_STEPS: usize = 8;
@@ -26,15 +27,19 @@ struct Open<'py> {
 struct Walk<'py> {
     /// `_values.split`, which knows every kind of object. Only the commonest are read here, for speed.
     split: Bound<'py, PyAny>,
+    /// `_values.Data`.
+    data: Bound<'py, PyAny>,
     open: Vec<Open<'py>>,
     /// The objects with parts, by address, with `None` while they are open. Holding them keeps the addresses.
-    met: HashMap<usize, (Bound<'py, PyAny>, Option<Input>)>,
+    met: FxHashMap<usize, (Bound<'py, PyAny>, Option<Input>)>,
 }
 
 /// An exception gets a note that says where in the variable `name` it arose.
 pub fn input(name: &str, object: Bound<PyAny>) -> PyResult<Input> {
     let py = object.py();
-    let mut walk = Walk { split: py.import("mgc._values")?.getattr("split")?, open: Vec::new(), met: HashMap::new() };
+    let values = py.import("mgc._values")?;
+    let (split, data) = (values.getattr("split")?, values.getattr("Data")?);
+    let mut walk = Walk { split, data, open: Vec::new(), met: FxHashMap::default() };
     walk.convert(object).inspect_err(|error| {
         let steps = String::from_iter(walk.open.iter().take(MOST_STEPS).map(|open| format!("[{}]", open.position())));
         let more = if walk.open.len() > MOST_STEPS { "…" } else { "" };
@@ -85,6 +90,11 @@ impl<'py> Walk<'py> {
             return Ok((Shape::List(Vec::new()), Vec::new(), list.iter().collect()));
         } else if let Ok(tuple) = object.cast_exact::<PyTuple>() {
             return Ok((Shape::Tuple(Vec::new()), Vec::new(), tuple.iter().collect()));
+        } else if object.get_type().is(&self.data) {
+            let py = object.py();
+            let (case, fields) = (object.getattr(intern!(py, "case"))?, object.getattr(intern!(py, "fields"))?);
+            let fields = fields.cast::<PyTuple>()?.iter().collect();
+            return Ok((Shape::Case(case.extract()?, Vec::new()), Vec::new(), fields));
         }
         let (kind, head, parts): (String, Bound<PyAny>, _) = self.split.call1((object,))?.extract()?;
         let shape = match kind.as_str() {
