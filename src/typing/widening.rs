@@ -81,16 +81,17 @@ impl Widener<'_, '_> {
 
     fn atom(&mut self, atom: &Atom) -> Result<(), Limit> {
         let is_unknown = atom.receiver.as_var().is_some_and(|var| self.unknown.contains(&var));
-        let expands = is_unknown || self.side == Side::Performed && passes_own_type(atom, self.unknown);
+        let side = if self.side == Side::Allowed && !self.is_settled(atom) { Side::Allowed } else { Side::Performed };
+        let expands = is_unknown || side == Side::Performed && passes_own_type(atom, self.unknown);
         if !expands {
-            return self.without_unknown_arguments(atom);
+            return self.without_unknown_arguments(atom, side);
         }
         self.types.by(TypingRule::WidenVar);
         match self.walk.enter(atom)? {
             Visit::Done => Ok(()),
             Visit::Cycle => self.effect(&Effect::Any),
             Visit::First => {
-                let mut of_bound = Simplifier::new(self.types, self.phi, self.side, self.widening);
+                let mut of_bound = Simplifier::new(self.types, self.phi, side, self.widening);
                 match on_outer_variable(self.phi, atom) {
                     Some(outer) => of_bound.atom(outer)?,
                     None => of_bound.bound_of(atom)?,
@@ -102,14 +103,28 @@ impl Widener<'_, '_> {
         }
     }
 
-    fn without_unknown_arguments(&mut self, atom: &Atom) -> Result<(), Limit> {
+    /// Whether it has no variable but unknown ones, and nor have their bounds. No substitution can then change what it
+    /// gives, so it means the same on both sides.
+    fn is_settled(&self, atom: &Atom) -> bool {
+        let (mut pending, mut seen) = (Vec::from_iter(Effect::from(atom.clone()).free().iter()), Vec::new());
+        while let Some(id) = pending.pop() {
+            let Some(var) = self.unknown.iter().find(|var| var.id == id) else { return false };
+            if !seen.contains(&id) {
+                seen.push(id);
+                pending.extend(self.phi.bound(*var).into_iter().flat_map(|bound| bound.free().iter()));
+            }
+        }
+        true
+    }
+
+    fn without_unknown_arguments(&mut self, atom: &Atom, side: Side) -> Result<(), Limit> {
         let mut widened = leave_out(self.unknown, atom);
         if widened != *atom {
             self.types.by(TypingRule::WidenArgs);
-            if self.side == Side::Allowed && !self.widens_alike_later(atom, &widened)? {
+            if side == Side::Allowed && !self.widens_alike_later(atom, &widened)? {
                 return Ok(());
             }
-            if self.side == Side::Performed {
+            if side == Side::Performed {
                 let lost = atom.minus.iter().filter(|caught| !widened.minus.contains(caught));
                 let instead = self.types.subtractions_within(self.phi, lost)?;
                 widened = leave_out(self.unknown, &widened.less(&instead));
@@ -123,12 +138,15 @@ impl Widener<'_, '_> {
         Ok(())
     }
 
-    /// Whether the subtraction asks for a type where the receiver has an unknown variable, to which none is equivalent.
+    /// Whether the subtraction and the receiver differ where one has an unknown variable, to which no other type is equivalent.
     fn never_catches(&self, caught: &Caught, atom: &Atom) -> bool {
         let is_unknown = |arg: &Type| arg.as_var().is_some_and(|var| self.unknown.contains(&var));
         let differs = |theirs: &Nominal| {
             let ours = self.types.ancestor(parents_of(&atom.receiver), theirs.decl).map(|ours| ours.args);
-            ours.iter().flatten().zip(&theirs.args).any(|(ours, theirs)| is_unknown(ours) && !theirs.is_omitted())
+            let mut pairs = ours.iter().flatten().zip(&theirs.args);
+            pairs.any(|(ours, theirs)| {
+                ours != theirs && (is_unknown(ours) || is_unknown(theirs)) && !theirs.is_omitted()
+            })
         };
         caught.member().is_none() && parents_of(&self.phi.promote(&caught.receiver)).iter().any(differs)
     }
@@ -137,8 +155,8 @@ impl Widener<'_, '_> {
     /// or if the method of a variable is given less than all its type arguments, as by `W.run[Idle[Z]]`.
     fn widens_alike_later(&self, atom: &Atom, widened: &Atom) -> Result<bool, Limit> {
         let Widener { types, phi, unknown, .. } = *self;
-        let may_come_true = |caught: &Caught| !self.never_catches(caught, atom);
-        if atom.minus != widened.minus || atom.receiver != widened.receiver && atom.minus.iter().any(may_come_true) {
+        let is_lost = |caught: &&Caught| atom.receiver != widened.receiver || !widened.minus.contains(caught);
+        if !atom.minus.iter().filter(is_lost).all(|caught| self.never_catches(caught, atom)) {
             return Ok(false);
         }
         let member = types.mtype(phi, &atom.receiver, atom.method)?;
