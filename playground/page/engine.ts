@@ -1,8 +1,7 @@
 // The module in a worker, as the page sees it.
 
 import script from "built:worker";
-import { fromBase64 } from "./base64.ts";
-import type { Ask, Failure, Job, News, Request, Result } from "./protocol.ts";
+import type { Ask, Failure, Job, News, Packed, Request, Result } from "./protocol.ts";
 
 /** How long a job that was asked to stop may take to give what it has. */
 const GRACE_MS = 4000;
@@ -11,16 +10,14 @@ const DEFAULT_MOST_BYTES = 256 << 20;
 // A page that is opened as a file may neither fetch nor start a worker from a file, so both come as scripts.
 const workerUrl = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
 
-export async function loadModule(carrier: HTMLElement): Promise<WebAssembly.Module> {
+export async function loadModule(carrier: HTMLElement): Promise<Packed> {
   if (globalThis.mgcModule === undefined) {
     await new Promise((resolve, reject) => {
       carrier.addEventListener("load", resolve);
       carrier.addEventListener("error", () => reject(new Error("engine.js could not be downloaded")));
     });
   }
-  const bytes = fromBase64(globalThis.mgcModule ?? "");
-  const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return WebAssembly.compileStreaming(new Response(unpacked, { headers: { "Content-Type": "application/wasm" } }));
+  return globalThis.mgcModule ?? "";
 }
 
 export interface Watch {
@@ -40,7 +37,11 @@ export class Engine {
   private worker: Worker | undefined;
   private pending: Pending | undefined;
 
-  constructor(private readonly module: Promise<WebAssembly.Module>) {}
+  /** A worker needs the page's thread to start. It does not once it has called `onStart`. */
+  constructor(
+    private readonly module: Promise<Packed>,
+    private readonly onStart?: () => void,
+  ) {}
 
   /** Takes the place of the job under way, if there is one. */
   ask<A extends Ask>(request: Request<A>, watch: Watch = {}): Promise<Result<A>> {
@@ -67,14 +68,17 @@ export class Engine {
   }
 
   private async start(pending: Pending, request: Request, { onProgress, mostBytes = DEFAULT_MOST_BYTES }: Watch) {
+    const isNew = this.worker === undefined;
     this.worker ??= new Worker(workerUrl);
     const worker = this.worker;
     worker.onerror = (event) => this.abandon("load", event.message);
     worker.onmessage = ({ data: news }: MessageEvent<News>) => {
-      if ("progress" in news) onProgress?.(news.progress);
+      if ("hasModule" in news) this.onStart?.();
+      else if ("progress" in news) onProgress?.(news.progress);
       else this.settle(news.result, news.isSpent);
     };
-    const job: Job = { module: await this.module, request, mostBytes, lease: pending.lease };
+    if (isNew) worker.postMessage(await this.module);
+    const job: Job = { request, mostBytes, lease: pending.lease };
     if (this.pending === pending) worker.postMessage(job);
   }
 

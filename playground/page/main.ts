@@ -3,7 +3,6 @@
 import { Analyst } from "./analyst.ts";
 import { byId } from "./dom.ts";
 import { keep, lastOpen, newDraft } from "./drafts.ts";
-import { Editor } from "./editor.ts";
 import { Engine, loadModule } from "./engine.ts";
 import { Form } from "./form.ts";
 import { fragmentFor, isLink, sheetAt } from "./link.ts";
@@ -14,6 +13,8 @@ import { mainExpression, type Sheet, sourceOf } from "./sheet.ts";
 const NOTICE_MS = 6000;
 /** Of the first run over the editor's first check, with which it would share the cores. */
 const HEAD_START_MS = 800;
+/** The editor is slow to set up, so it waits for the first run to be under way, but no longer than this. */
+const EDITOR_AFTER_MS = 250;
 
 let sheet = lastOpen() ?? firstExample();
 let isKept = true;
@@ -21,9 +22,14 @@ let noticeEnd: ReturnType<typeof setTimeout> | undefined;
 
 const module = loadModule(byId("engine"));
 const later = new Promise((resolve) => setTimeout(resolve, HEAD_START_MS)).then(() => module);
-const editor = new Editor(new Analyst(new Engine(later), () => sourceOf(sheet)), (text) => {
-  change({ text, draft: sheet.draft ?? newDraft() });
-  menu.rename(sheet);
+const underWay = Promise.withResolvers<void>();
+setTimeout(underWay.resolve, EDITOR_AFTER_MS);
+const editor = underWay.promise.then(async () => {
+  const { Editor } = await import("./editor.ts");
+  return new Editor(new Analyst(new Engine(later), () => sourceOf(sheet)), (text) => {
+    change({ text, draft: sheet.draft ?? newDraft() });
+    menu.rename(sheet);
+  });
 });
 const form = new Form(
   () => change({ query: form.read() }),
@@ -40,9 +46,9 @@ const menu = new Menu(
     run();
   },
 );
-const results = new Results(new Engine(module), {
+const results = new Results(new Engine(module, underWay.resolve), {
   sheet: () => sheet,
-  reveal: (range) => editor.reveal(range),
+  reveal: async (range) => (await editor).reveal(range),
   onMonads: (monads) => form.offerViewsOf(monads),
 });
 
@@ -53,10 +59,11 @@ function notify(text: string) {
 }
 
 function open(opened: Sheet) {
-  editor.open(opened.text);
+  // As the editor will have it, with one kind of line end.
+  const text = opened.text.replace(/\r\n?/g, "\n");
+  void editor.then((it) => it.open(text));
   form.write(opened.query);
-  // As the editor has it, with one kind of line end.
-  sheet = { ...opened, text: editor.text, query: form.read() };
+  sheet = { ...opened, text, query: form.read() };
   menu.show(sheet);
   isKept = keep(sheet) || sheet.draft === undefined;
   results.clear();
@@ -104,7 +111,7 @@ async function share() {
 }
 
 async function format() {
-  if (!(await editor.format())) notify("A program with a syntax error cannot be formatted.");
+  if (!(await (await editor).format())) notify("A program with a syntax error cannot be formatted.");
 }
 
 byId("share").onclick = share;

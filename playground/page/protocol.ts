@@ -91,12 +91,14 @@ export interface Failure {
 
 export type Result<A extends Ask = Ask> = Answer<A> | { kind: "refusal"; refusal: Refusal } | Failure;
 
+/** The module, gzipped and in base 64. It is the first message that a worker gets. */
+export type Packed = string;
+
 export interface Job {
-  module: WebAssembly.Module;
   request: Request;
   mostBytes: number;
   /** A URL that the page revokes to interrupt the job. */
   lease: string;
 }
 
-export type News = { progress: string } | { result: Result; isSpent: boolean };
+export type News = { hasModule: true } | { progress: string } | { result: Result; isSpent: boolean };

@@ -1,10 +1,13 @@
 // Runs the module, off the page's thread. `engine/page.rs` is the other side of its imports.
 
-import type { Failure, Job, News, Result } from "./protocol.ts";
+import { fromBase64 } from "./base64.ts";
+import type { Failure, Job, News, Packed, Result } from "./protocol.ts";
 
 const CHANNELS = ["reply", "report", "note", "progress", "panic"] as const;
 /** A module's memory never shrinks, so a worker that has grown past this is replaced. */
 const MOST_KEPT_BYTES = 128 << 20;
+/** Looking at the lease waits for the browser, which a short job is spared. */
+const UNWATCHED_MS = 500;
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -13,13 +16,24 @@ interface Exports {
 
 const tell = (news: News) => postMessage(news);
 
+function canRead(url: string): boolean {
+  try {
+    const probe = new XMLHttpRequest();
+    probe.open("GET", url, false);
+    probe.send();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** One job, and what the module has sent for it. */
 class Exchange {
   readonly request: Uint8Array;
   readonly pieces: Uint8Array<ArrayBuffer>[] = [];
   readonly texts = { reply: [] as string[], note: [] as string[], panic: [] as string[] };
   room: number;
-  private hasSeenLease = false;
+  private readonly start = performance.now();
 
   constructor(private readonly job: Job) {
     // A lone surrogate would be an escape that JSON readers refuse.
@@ -38,18 +52,10 @@ class Exchange {
 
   /**
    * A busy worker gets no message, and shared memory needs headers that a plain host does not send. But it can see
-   * that a URL has been revoked. One that it has never been able to read says nothing.
+   * that a URL has been revoked, if it can read such a URL at all.
    */
   isInterrupted(): boolean {
-    try {
-      const probe = new XMLHttpRequest();
-      probe.open("GET", this.job.lease, false);
-      probe.send();
-      this.hasSeenLease = true;
-      return false;
-    } catch {
-      return this.hasSeenLease;
-    }
+    return performance.now() - this.start > UNWATCHED_MS && !canRead(this.job.lease) && canRead(location.href);
   }
 
   result(): Result {
@@ -69,10 +75,10 @@ class Exchange {
   }
 }
 
-let exports: Exports | undefined;
+let instance: Promise<Exports>;
 let exchange: Exchange;
 
-async function instantiate(module: WebAssembly.Module): Promise<Exports> {
+async function instantiate(packed: Packed): Promise<Exports> {
   const bytes = (start: number, length: number) => new Uint8Array(own.memory.buffer, start >>> 0, length >>> 0);
   const page = {
     milliseconds: () => performance.now(),
@@ -82,7 +88,9 @@ async function instantiate(module: WebAssembly.Module): Promise<Exports> {
     receive: (channel: 0 | 1 | 2 | 3 | 4, start: number, length: number) =>
       exchange.receive(CHANNELS[channel], bytes(start, length)),
   };
-  const own = (await WebAssembly.instantiate(module, { page })).exports as unknown as Exports;
+  const unpacked = new Response(fromBase64(packed)).body?.pipeThrough(new DecompressionStream("gzip"));
+  const module = new Response(unpacked, { headers: { "Content-Type": "application/wasm" } });
+  const own = (await WebAssembly.instantiateStreaming(module, { page })).instance.exports as unknown as Exports;
   return own;
 }
 
@@ -92,13 +100,24 @@ function onLargestStack(answer: Exports["answer"]): (length: number) => unknown 
   return promising?.(answer) ?? answer;
 }
 
-addEventListener("message", async ({ data: job }: MessageEvent<Job>) => {
+async function perform(job: Job, exports: Exports) {
   exchange = new Exchange(job);
   try {
-    exports ??= await instantiate(job.module);
     await onLargestStack(exports.answer)(exchange.request.length);
     tell({ result: exchange.result(), isSpent: exports.memory.buffer.byteLength > MOST_KEPT_BYTES });
   } catch (error) {
     tell({ result: exchange.failure(error), isSpent: true });
   }
+}
+
+addEventListener("message", ({ data }: MessageEvent<Packed | Job>) => {
+  if (typeof data === "string") {
+    tell({ hasModule: true });
+    instance = instantiate(data);
+    return;
+  }
+  instance.then(
+    (exports) => perform(data, exports),
+    (error) => tell({ result: { kind: "failure", cause: "load", detail: String(error) }, isSpent: true }),
+  );
 });

@@ -15,7 +15,8 @@ for (let round = 0; round < ROUNDS; round++) {
     const watch = new MutationObserver(() => document.querySelector(".report") && console.log(performance.now()));
     watch.observe(document, { subtree: true, childList: true });
   });
-  const [answered] = await Promise.all([page.waitForEvent("console"), page.goto(site.url)]);
+  const logged = page.waitForEvent("console", (message) => message.type() === "log");
+  const [answered] = await Promise.all([logged, page.goto(site.url)]);
   times.push(Number(answered.text()));
   await page.close();
 }
