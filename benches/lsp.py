@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Times `mgc lsp` on 2,000 lines, from a message to its answer. It fails if a median is over 50 ms."""
+"""Times `mgc lsp` on 2,000 lines, from a message to its answer. It fails if a median is over 50 ms.
+
+An edit that changes a head or an effect has the whole text checked again. Those times are shown, and held to nothing.
+"""
 import itertools
 import json
 import statistics
@@ -56,16 +59,17 @@ def main() -> int:
     def at(word: str, line: int = 1005) -> dict[str, int]:
         return {"line": line, "character": text.splitlines()[line].index(word)}
 
-    def typing(letter: str) -> int:
-        start = at("side *")
-        change = {"range": {"start": start, "end": {**start, "character": start["character"] + 1}}, "text": letter}
+    def typing(letters: str, start: dict[str, int]) -> int:
+        """Writes over as many characters, and gives the number of errors."""
+        end = {**start, "character": start["character"] + len(letters)}
+        change = {"range": {"start": start, "end": end}, "text": letters}
         return client.errors_after("didChange", textDocument={**DOCUMENT, "version": 2}, contentChanges=[change])
 
     far_lines = itertools.cycle([5, 1995])
     screen = {"start": {"line": 980, "character": 0}, "end": {"line": 1040, "character": 0}}
     actions: dict[str, Callable[[], Any]] = {
-        "an edit with an error": lambda: typing("w") == 1,
-        "an edit with none": lambda: typing("s") == 0,
+        "an edit with an error": lambda: typing("w", at("side *")) == 1,
+        "an edit with none": lambda: typing("s", at("side *")) == 0,
         "hover": lambda: client.ask("hover", position=at("inner.")),
         "hover far from the last": lambda: client.ask("hover", position=at("inner.", next(far_lines))),
         "definition": lambda: client.ask("definition", position=at("sum")),
@@ -76,8 +80,13 @@ def main() -> int:
         "formatting": lambda: client.ask("formatting"),
     }
     times = {name: median_time(action) for name, action in actions.items()}
+    names, calls = itertools.cycle("mn"), itertools.cycle(["uniform(100, 101)", "Signal101.send(0)"])
+    whole = {
+        "an edit of a head": median_time(lambda: typing(next(names), at("n: Int", 1002)) == 0),
+        "an edit of an effect": median_time(lambda: typing(next(calls), at("Signal", 1004)) == 0),
+    }
     client.server.communicate()
-    for name, seconds in times.items():
+    for name, seconds in (times | whole).items():
         print(f"{name:24}{1000 * seconds:8.1f} ms")
     return verdict([name for name, seconds in times.items() if seconds > GOAL])
 
