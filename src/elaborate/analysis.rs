@@ -60,6 +60,14 @@ pub struct Typed {
     pub in_prelude: Option<Span>,
 }
 
+impl Analysis {
+    /// None yet, of what is asked.
+    pub(super) fn observations(&self, outline: &Outline) -> Observations {
+        let main = outline.main.map(|(main, _)| main);
+        Observations { skims: self.skims, focus: self.focus, main, ..Observations::default() }
+    }
+}
+
 /// Puts what was observed into words. It comes after the errors are worded, since it changes the effects.
 pub fn describe(cx: &mut Context, metas: &mut Metas, outline: &Outline, analysis: &mut Analysis) {
     analysis.memory.iter().for_each(|memory| memory.spread_gaps(metas));

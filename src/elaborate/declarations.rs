@@ -22,7 +22,8 @@ pub struct Outline<'a> {
     pub abbreviations: Vec<(ast::Name, &'a ast::Expr)>,
     /// The word `main`, and its body.
     pub main: Option<(Span, &'a ast::Expr)>,
-    pub errors: Vec<Error>,
+    /// Each name that is declared again, with the first place.
+    twice: Vec<(ast::Name, Span)>,
 }
 
 /// The text of one core declaration.
@@ -87,6 +88,14 @@ impl<'a> Outline<'a> {
         };
         decls.iter().for_each(|decl| outliner.add(decl));
         outliner.outline
+    }
+
+    pub fn errors(&self) -> Vec<Error> {
+        let error = |&(ast::Name { text: name, span }, first)| Error {
+            span,
+            kind: NameError::DeclaredTwice { name, first }.into(),
+        };
+        self.twice.iter().map(error).collect()
     }
 
     pub fn source(&self, id: DeclId) -> Option<&Source<'a>> {
@@ -160,10 +169,10 @@ impl<'a> Outliner<'a, '_> {
         fields: &'a [ast::Field],
         members: &'a [ast::Member],
     ) -> Source<'a> {
-        let (mut seen, errors) = (FxHashMap::default(), &mut self.outline.errors);
+        let (mut seen, twice) = (FxHashMap::default(), &mut self.outline.twice);
         let fields =
-            fields.iter().filter(|field| field.name.is_wildcard() || is_new(&mut seen, errors, field.name)).collect();
-        let members = members.iter().filter(|member| is_new(&mut seen, errors, member.name)).collect();
+            fields.iter().filter(|field| field.name.is_wildcard() || is_new(&mut seen, twice, field.name)).collect();
+        let members = members.iter().filter(|member| is_new(&mut seen, twice, member.name)).collect();
         Source { id: self.next_id(), name, type_params: &[], parents: &[], fields, members, role }
     }
 
@@ -178,17 +187,15 @@ impl<'a> Outliner<'a, '_> {
     }
 
     fn is_new(&mut self, name: ast::Name) -> bool {
-        let (privacy, errors) = (&self.scope.privacy, &mut self.outline.errors);
-        is_new(self.at_home.entry(privacy.home(name.span)).or_default(), errors, name)
-            && (privacy.is_marked(name) || is_new(&mut self.public, errors, name))
+        let (privacy, twice) = (&self.scope.privacy, &mut self.outline.twice);
+        is_new(self.at_home.entry(privacy.home(name.span)).or_default(), twice, name)
+            && (privacy.is_marked(name) || is_new(&mut self.public, twice, name))
     }
 }
 
-fn is_new(seen: &mut FxHashMap<Symbol, Span>, errors: &mut Vec<Error>, name: ast::Name) -> bool {
+fn is_new(seen: &mut FxHashMap<Symbol, Span>, twice: &mut Vec<(ast::Name, Span)>, name: ast::Name) -> bool {
     let first = *seen.entry(name.text).or_insert(name.span);
-    if first != name.span {
-        errors.push(Error { span: name.span, kind: NameError::DeclaredTwice { name: name.text, first }.into() });
-    }
+    twice.extend((first != name.span).then_some((name, first)));
     first == name.span
 }
 

@@ -132,33 +132,25 @@ fn elaborate(
 fn elaborate_outline<'a>(
     sources: &Sources,
     cx: Context<'a>,
-    mut outline: Outline<'a>,
+    outline: Outline<'a>,
     entry: Option<&ast::Expr>,
     unchecked: bool,
     mut typed: Option<&mut Analysis>,
 ) -> Result<Elaborated, Vec<Diagnostic>> {
-    let (first, twice) = (DeclId(cx.program.decls.len() as u32), std::mem::take(&mut outline.errors));
-    let start = || Context::new(cx.program.clone(), cx.scope.clone(), cx.rules, &cx.budget);
-    let (focus, skims) = typed.as_ref().map_or((None, false), |typed| (typed.focus, typed.skims));
-    let earlier = typed.as_mut().and_then(|typed| typed.memory.take()).filter(|_| twice.is_empty() && !unchecked);
-    let check = |errors, recall| {
-        let main = outline.main.map(|(main, _)| main);
-        let observations = typed.is_some().then(|| Observations { skims, recall, focus, main, ..Default::default() });
+    let (first, rules) = (DeclId(cx.program.decls.len() as u32), cx.rules);
+    let start = || Context::new(cx.program.clone(), cx.scope.clone(), rules, &cx.budget);
+    let check = |observations: Option<Observations>| {
         let mut cx = start();
-        (cx.errors, cx.observations) = (errors, observations.map(Box::new));
+        (cx.errors, cx.observations) = (outline.errors(), observations.map(Box::new));
         let (mut cx, metas, bodies) = infer(cx, &outline, entry);
         let errors = judge(&mut cx, &metas, &outline, unchecked);
         Checked { cx, metas, bodies, errors }
     };
-    let recall = earlier.zip(focus).and_then(|(memory, focus)| memory.recall(sources, &outline, cx.rules, focus));
-    let recalled = recall.and_then(|it| Some(check(Vec::new(), Some(it.clone()))).filter(|found| it.holds_in(found)));
-    let checked = recalled.unwrap_or_else(|| check(twice, None));
-    if let Some(typed) = typed.as_mut().filter(|_| focus.is_some() && !skims && !unchecked) {
-        typed.memory = Memory::of(sources, &outline, &checked).map(Arc::new);
-    }
-    let start = start();
-    let Checked { mut cx, mut metas, bodies, mut errors } = checked;
-    second_look::name_parameters(&mut errors, (&cx, &metas), start, &outline, entry);
+    let Checked { mut cx, mut metas, bodies, mut errors } = match typed.as_deref_mut() {
+        Some(analysis) if !unchecked => recall::check(analysis, (sources, &outline, rules), check),
+        analysis => check(analysis.map(|analysis| analysis.observations(&outline))),
+    };
+    second_look::name_parameters(&mut errors, (&cx, &metas), start(), &outline, entry);
     let verdict = refuse(errors, sources, &cx, &metas, &outline);
     if let Some(typed) = typed {
         analysis::describe(&mut cx, &mut metas, &outline, typed);

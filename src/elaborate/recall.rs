@@ -6,7 +6,8 @@
 use super::context::{Context, as_types};
 use super::declarations::Outline;
 use super::metas::{EffectId, Metas};
-use super::{Checked, second_look};
+use super::observations::Observations;
+use super::{Analysis, Checked, second_look};
 use crate::base::{Sources, Span};
 use crate::calculus::*;
 use crate::typing::Rules;
@@ -53,9 +54,24 @@ pub struct Recall {
     dependents: FxHashSet<Unit>,
 }
 
+/// Checks with the memory of `analysis` if that will do, and else without. A check with a focus leaves its own there.
+pub(super) fn check<'a>(
+    analysis: &mut Analysis,
+    (sources, outline, rules): (&Sources, &Outline, Rules),
+    check: impl Fn(Option<Observations>) -> Checked<'a>,
+) -> Checked<'a> {
+    let (earlier, focus) = (analysis.memory.take(), analysis.focus.filter(|_| !analysis.skims));
+    let check = |recall| check(Some(Observations { recall, ..analysis.observations(outline) }));
+    let recall = earlier.zip(focus).and_then(|(memory, focus)| memory.recall(sources, outline, rules, focus));
+    let recalled = recall.and_then(|it| Some(check(Some(it.clone()))).filter(|checked| it.holds_in(checked)));
+    let checked = recalled.unwrap_or_else(|| check(None));
+    analysis.memory = focus.and_then(|_| Memory::of(sources, outline, &checked)).map(Arc::new);
+    checked
+}
+
 impl Memory {
     /// Of a check whose bodies owe each other nothing but effects.
-    pub(super) fn of(sources: &Sources, outline: &Outline, checked: &Checked) -> Option<Memory> {
+    fn of(sources: &Sources, outline: &Outline, checked: &Checked) -> Option<Memory> {
         let Checked { cx, metas, bodies: inferred, errors } = checked.is_modular().then_some(checked)?;
         let recall = cx.recall();
         let mut faults = Vec::from_iter(errors.iter().map(|error| error.span));
@@ -81,7 +97,7 @@ impl Memory {
     }
 
     /// `None` if more than bodies has changed. Those with errors and those in `focus` are inferred again too.
-    pub fn recall(self: Arc<Self>, sources: &Sources, outline: &Outline, rules: Rules, focus: Span) -> Option<Recall> {
+    fn recall(self: Arc<Self>, sources: &Sources, outline: &Outline, rules: Rules, focus: Span) -> Option<Recall> {
         let is_same = self.rules == rules
             && self.frames == frames(sources, outline)
             && self.bodies.iter().map(|old| old.method).eq(bodies(outline).map(|(method, ..)| method));
@@ -129,7 +145,7 @@ impl Recall {
     }
 
     /// Whether the recalled effects are still the least ones. A new cycle could keep alive an effect that has no source left.
-    pub(super) fn holds_in(&self, checked: &Checked) -> bool {
+    fn holds_in(&self, checked: &Checked) -> bool {
         let Checked { cx, metas, .. } = checked;
         let mut inferred = metas.effects.iter().filter(|node| !node.is_recalled);
         checked.is_modular()

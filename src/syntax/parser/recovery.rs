@@ -4,7 +4,7 @@
 //! next declaration. Layout is used for nothing else: it never changes what a correct program means.
 
 use super::{Failed, Parse, Parser, hints};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Span};
 use crate::syntax::MAX_SYNTAX_ERRORS;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::token::Kind;
@@ -99,7 +99,13 @@ impl Parser<'_> {
     pub(super) fn body(&mut self) -> Parse<Expr> {
         let (start, failures) = (self.at, self.recovery.failures);
         let body = self.seq()?;
-        Ok(if self.recovery.failures == failures { body } else { self.expr_from(start, ExprKind::Error) })
+        if self.recovery.failures == failures {
+            return Ok(body);
+        }
+        // One that is missing must not cover the first token of what follows.
+        let end = self.span_at(self.at - 1);
+        let span = if self.at == start { Span { start: end.end, ..end } } else { self.span_from(start) };
+        Ok(Expr { kind: ExprKind::Error, span })
     }
 
     /// A part whose type others depend on, so that any error in it damages the file.

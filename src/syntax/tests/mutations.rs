@@ -4,8 +4,8 @@
 //! `MGC_FUZZ_COUNT` sets the number of inputs, and `MGC_FUZZ_FIRST` the number of the first. A number is its seed.
 //! `MGC_FUZZ_SECONDS` ends the run sooner.
 
-use crate::base::{Budget, Sources};
-use crate::elaborate::{LoadError, Request, analyse, load};
+use crate::base::{Budget, Diagnostic, Sources, Span};
+use crate::elaborate::{Analysis, LoadError, Request, analyse, load};
 use crate::syntax::token::{KEYWORDS, Kind};
 use crate::syntax::{lexer, phrase};
 use fastrand::Rng;
@@ -20,6 +20,7 @@ use std::{env, fs, thread};
 const FOLDERS: [&str; 2] = ["programs", "tests"];
 /// An input that takes longer is taken to hang. It is no measure of speed.
 const PATIENCE: Duration = Duration::from_secs(60);
+const RECALLED_ONE_IN: usize = 8;
 const MOST_FAULTS: usize = 20;
 const ODD_WORDS: &str = "( ) [ ] { } < > ⟨ ⟩ , ; : . .. = => -> ! | \\ & + - * / % == ++ && λ ◁ • \" “ /* */ // # ' \u{a0} \
     e\u{301} \n \r \t _ 0 1e9 0.5 () [] {} data state type main import Object Int Rat Unit List Exception Random State";
@@ -217,6 +218,9 @@ fn feed(input: &Input) -> Option<bool> {
     let analysis = analyse(&mut sources, &request, Default::default(), &Budget::default()).expect("there is no budget");
     let typed = analysis.typed.iter().flat_map(|typed| typed.definition.into_iter().chain([typed.span]));
     typed.chain(analysis.comments).for_each(|span| _ = sources.slice(span));
+    if input.file.len().is_multiple_of(RECALLED_ONE_IN) {
+        assert_recalls(&mut sources, &request, &analysis.diagnostics);
+    }
     let Err(error) = load(&mut sources, &request, &Budget::default()) else { return Some(true) };
     let LoadError::Refused(diagnostics) = error else { panic!("stopped without a budget") };
     assert_eq!(format!("{:?}", analysis.diagnostics), format!("{diagnostics:?}"));
@@ -224,6 +228,17 @@ fn feed(input: &Input) -> Option<bool> {
     assert!(!first.contains("bug in mgc"), "{first}");
     diagnostics.iter().filter_map(|diagnostic| diagnostic.span()).for_each(|span| _ = sources.slice(span));
     Some(false)
+}
+
+/// An editor's check has the `expected` errors, and so has one that recalls it.
+fn assert_recalls(sources: &mut Sources, request: &Request, expected: &[Diagnostic]) {
+    let (focus, mut memory) = (Some(Span { file: request.files[0], start: 0, end: 0 }), None);
+    for _ in 0..2 {
+        let asked = Analysis { focus, memory, ..Analysis::default() };
+        let found = analyse(sources, request, asked, &Budget::default()).expect("there is no budget");
+        assert_eq!(format!("{:?}", found.diagnostics), format!("{expected:?}"));
+        memory = found.memory;
+    }
 }
 
 fn describe(samples: &[Sample], number: u64) -> String {
